@@ -37,6 +37,21 @@ func NewCluster(t testing.TB) *Cluster {
 	return c
 }
 
+// Standalone starts a cluster outside any test, with fsync on and the given
+// name=value settings. It returns the URL of an empty database, and a function
+// that stops the cluster and deletes it.
+func Standalone(settings ...string) (url string, remove func() error, err error) {
+	bin, err := findBinaries()
+	if err != nil {
+		return "", nil, err
+	}
+	c, err := create(bin, settings...)
+	if err != nil {
+		return "", nil, err
+	}
+	return c.URL(), c.remove, nil
+}
+
 // URL returns the address of the cluster's database, which starts empty.
 func (c *Cluster) URL() string { return c.url("postgres") }
 

@@ -3,6 +3,7 @@ package pgtest
 import (
 	"errors"
 	"os"
+	"os/exec"
 	"os/user"
 	"path/filepath"
 	"slices"
@@ -26,20 +27,30 @@ var installPlaces = []string{
 // binaries returns the folder that holds postgres and initdb.
 func binaries(t testing.TB) string {
 	t.Helper()
-	var found []string
+	bin, err := findBinaries()
+	if err != nil {
+		need.Missing(t, err.Error())
+	}
+	return bin
+}
+
+func findBinaries() (string, error) {
+	candidates := []string{"postgres"}
 	for _, place := range installPlaces {
 		matches, err := filepath.Glob(filepath.Join(place, "postgres"))
 		if err != nil {
-			t.Fatal(err)
+			return "", err
 		}
 		slices.Reverse(matches) // newest version first
-		found = append(found, matches...)
+		candidates = append(candidates, matches...)
 	}
-	server, err := filepath.EvalSymlinks(need.Program(t, "postgres", found...))
-	if err != nil {
-		t.Fatal(err)
+	for _, candidate := range candidates {
+		if path, err := exec.LookPath(candidate); err == nil {
+			server, err := filepath.EvalSymlinks(path)
+			return filepath.Dir(server), err
+		}
 	}
-	return filepath.Dir(server)
+	return "", errors.New("postgres is not installed")
 }
 
 type account struct{ uid, gid uint32 }
