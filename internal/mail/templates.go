@@ -11,6 +11,8 @@ import (
 	"strings"
 	"text/template"
 	"time"
+
+	"github.com/postern-auth/postern/internal/textfile"
 )
 
 // The messages. Each is also the name of its template files.
@@ -121,16 +123,11 @@ func readTemplates(dir string) (map[string]string, error) {
 			return nil, fmt.Errorf("%s would never be used: name it %s, or NAME.txt or NAME.html with one of %s",
 				entry.Name(), layoutFile, strings.Join(names, ", "))
 		}
-		if files[file], err = readText(filepath.Join(dir, entry.Name())); err != nil {
+		if files[file], err = textfile.Read(filepath.Join(dir, entry.Name())); err != nil {
 			return nil, err
 		}
 	}
 	return files, nil
-}
-
-func readText(path string) (string, error) {
-	b, err := os.ReadFile(path)
-	return string(b), err
 }
 
 // tryOut renders a template with each mix of code and link that it can be given.
