@@ -149,7 +149,10 @@ func (o *objects) fill(row Row, ranks []int, prefix string, members object) {
 		a, known := o.names[folded]
 		if !known {
 			o.ignore(prefix + name)
-		} else if value := plain(raw); value != "" && (row.values[a.column] == "" || a.rank < ranks[a.column]) {
+			continue
+		}
+		row.has[a.column] = true
+		if value := plain(raw); value != "" && (row.values[a.column] == "" || a.rank < ranks[a.column]) {
 			row.values[a.column], ranks[a.column] = value, a.rank
 		}
 	}

@@ -111,7 +111,8 @@ func (rs *Records) ignore(name string) {
 }
 
 func (rs *Records) newRow(line int) Row {
-	return Row{Line: line, index: rs.index, layout: &rs.layout, values: make([]string, len(rs.schema.Columns))}
+	n := len(rs.schema.Columns)
+	return Row{Line: line, index: rs.index, layout: &rs.layout, values: make([]string, n), has: make([]bool, n)}
 }
 
 // fold makes "E-mail Address", "emailAddress" and "email_address" one name.

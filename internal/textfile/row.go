@@ -15,6 +15,7 @@ type Row struct {
 
 	index  map[string]int
 	values []string
+	has    []bool
 	layout *int // the entry of timeLayouts that last worked in this file
 	err    error
 }
@@ -26,6 +27,12 @@ func (r *Row) Get(column string) string {
 		return r.values[i]
 	}
 	return ""
+}
+
+// Has reports whether the record has the column at all, even if empty or null.
+func (r *Row) Has(column string) bool {
+	i, ok := r.index[column]
+	return ok && r.has[i]
 }
 
 // Err returns why the first failing getter failed, or nil.

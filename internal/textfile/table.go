@@ -116,7 +116,7 @@ func (t *table) next() (Row, error) {
 		}
 		row := t.newRow(line)
 		for column, cell := range t.cells {
-			if cell >= 0 && !isNull(cells[cell]) {
+			if row.has[column] = cell >= 0; cell >= 0 && !isNull(cells[cell]) {
 				row.values[column] = cells[cell]
 			}
 		}
