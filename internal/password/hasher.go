@@ -29,8 +29,9 @@ const (
 	keyLen    = 32
 )
 
-// queuePerSlot keeps the longest wait to a few seconds.
-const queuePerSlot = 128
+// queuePerSlot lets two cores take a burst of 500 sign-ins without refusing
+// any, while the longest wait stays under ten seconds.
+const queuePerSlot = 256
 
 // ErrBusy means that too many passwords are already waiting to be hashed.
 var ErrBusy = fault.New(fault.Unavailable, "SERVER_BUSY", "The server is busy. Please try again in a moment.").After(2 * time.Second)
