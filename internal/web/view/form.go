@@ -1,0 +1,69 @@
+package view
+
+import (
+	"fmt"
+	"net/url"
+)
+
+// Form is the state of a page's inputs.
+type Form struct {
+	Values url.Values // what was typed, or what is stored
+	Error  string     // why it was refused
+	Field  string     // the input that Error stands beside; empty puts it above the form
+}
+
+// Input is one labelled control, ready to draw.
+type Input struct {
+	inputKind
+	Name, Label, Value string
+	Hint, Error        string
+	Optional, Focus    bool
+}
+
+// inputKind tells browsers and password managers what an input is for.
+type inputKind struct {
+	Type, Autocomplete, Mode string
+	Verbatim                 bool // no capitals or spelling help
+}
+
+var inputKinds = map[string]inputKind{
+	"text":             {Type: "text", Autocomplete: "off"},
+	"name":             {Type: "text", Autocomplete: "name"},
+	"given-name":       {Type: "text", Autocomplete: "given-name"},
+	"family-name":      {Type: "text", Autocomplete: "family-name"},
+	"language":         {Type: "text", Autocomplete: "language", Verbatim: true},
+	"photo":            {Type: "url", Autocomplete: "photo", Verbatim: true},
+	"verbatim":         {Type: "text", Autocomplete: "off", Verbatim: true},
+	"login":            {Type: "text", Autocomplete: "username", Mode: "email", Verbatim: true},
+	"email":            {Type: "email", Autocomplete: "email", Verbatim: true},
+	"other-email":      {Type: "email", Autocomplete: "off", Verbatim: true},
+	"current-password": {Type: "password", Autocomplete: "current-password", Verbatim: true},
+	"new-password":     {Type: "password", Autocomplete: "new-password", Verbatim: true},
+	"one-time-code":    {Type: "text", Autocomplete: "one-time-code", Mode: "numeric", Verbatim: true},
+}
+
+// Input describes the named control. A password is never sent back to the browser.
+func (f Form) Input(name, label, kind string) (Input, error) {
+	k, ok := inputKinds[kind]
+	if !ok {
+		return Input{}, fmt.Errorf("no input kind %q", kind)
+	}
+	in := Input{inputKind: k, Name: name, Label: label}
+	if k.Type != "password" {
+		in.Value = f.Values.Get(name)
+	}
+	if f.Field == name {
+		in.Error, in.Focus = f.Error, true
+	}
+	return in, nil
+}
+
+// Get returns the value of the named input.
+func (f Form) Get(name string) string { return f.Values.Get(name) }
+
+func withHint(hint string, in Input) Input { in.Hint = hint; return in }
+
+func asOptional(in Input) Input { in.Optional = true; return in }
+
+// withFocus puts the cursor in the input, unless an error needs the attention.
+func withFocus(f Form, in Input) Input { in.Focus = in.Focus || f.Error == ""; return in }

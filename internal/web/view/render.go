@@ -1,0 +1,138 @@
+// Package view draws Postern's pages. It holds the templates, the data that each
+// takes, the stylesheet and the scripts, and knows nothing of accounts or sessions.
+package view
+
+import (
+	"bytes"
+	"embed"
+	"fmt"
+	"html/template"
+	"net/http"
+	"net/url"
+	"strings"
+	"sync"
+	"time"
+)
+
+//go:embed templates assets
+var files embed.FS
+
+// Site is what all pages of one server have in common.
+type Site struct {
+	Name    string
+	LogoURL string   // empty draws a monogram
+	Color   string   // #rgb or #rrggbb; empty is the default
+	Base    string   // the path that the server is reached under, without a final slash
+	Origins []string // where a form may redirect to, besides this server
+}
+
+// Content is the data of one kind of page. The types of this package implement it.
+type Content interface {
+	// file names the page's template.
+	file() string
+}
+
+// Page is one reply: its content and what surrounds it.
+type Page struct {
+	Content  Content
+	Form     Form
+	Viewer   *Person // nil when nobody is signed in
+	Notice   string  // what has just succeeded
+	ReturnTo string  // where to go after signing in; already checked
+	Now      time.Time
+}
+
+// Renderer draws pages. It parses a template when it is first needed, so a
+// server whose pages nobody opens spends no memory on them.
+type Renderer struct {
+	site      Site
+	policy    string
+	assets    func() (map[string]asset, error)
+	templates sync.Map // file name to *template.Template
+}
+
+// New returns a renderer for the site, or an error if its colour is not one.
+func New(site Site) (*Renderer, error) {
+	theme, err := newTheme(site.Color)
+	if err != nil {
+		return nil, err
+	}
+	return &Renderer{
+		site:   site,
+		policy: contentSecurityPolicy(site),
+		assets: sync.OnceValues(func() (map[string]asset, error) { return buildAssets(theme) }),
+	}, nil
+}
+
+// Render writes the page. If it returns an error it has written nothing.
+func (r *Renderer) Render(w http.ResponseWriter, status int, page Page) error {
+	t, err := r.template(page.Content.file())
+	if err != nil {
+		return err
+	}
+	var body bytes.Buffer
+	if err := t.ExecuteTemplate(&body, "document", page); err != nil {
+		return fmt.Errorf("draw the %s page: %w", page.Content.file(), err)
+	}
+	h := w.Header()
+	h.Set("Content-Type", "text/html; charset=utf-8")
+	h.Set("Content-Security-Policy", r.policy)
+	h.Set("X-Frame-Options", "DENY")
+	h.Set("X-Content-Type-Options", "nosniff")
+	h.Set("Cache-Control", "no-store")
+	// Not no-referrer: under that policy browsers post forms with "Origin: null".
+	h.Set("Referrer-Policy", "same-origin")
+	w.WriteHeader(status)
+	_, _ = body.WriteTo(w) // a failure means that the visitor has gone
+	return nil
+}
+
+func (r *Renderer) template(name string) (*template.Template, error) {
+	if t, ok := r.templates.Load(name); ok {
+		return t.(*template.Template), nil
+	}
+	t, err := template.New(name).Funcs(r.functions()).
+		ParseFS(files, "templates/shared/*.html", "templates/pages/"+name+".html")
+	if err != nil {
+		return nil, fmt.Errorf("parse the %s page: %w", name, err)
+	}
+	r.templates.Store(name, t)
+	return t, nil
+}
+
+func (r *Renderer) functions() template.FuncMap {
+	return template.FuncMap{
+		"site":     func() Site { return r.site },
+		"at":       func(parts ...string) string { return r.site.Base + strings.Join(parts, "") },
+		"asset":    r.assetURL,
+		"icon":     icon,
+		"initials": initials,
+		"monogram": monogram,
+		"number":   number,
+		"words":    words,
+		"hint":     withHint,
+		"optional": asOptional,
+		"focus":    withFocus,
+	}
+}
+
+// Onward returns the query that carries ReturnTo to another page, if there is one.
+func (p Page) Onward() string {
+	if p.ReturnTo == "" {
+		return ""
+	}
+	return "?return_to=" + url.QueryEscape(p.ReturnTo)
+}
+
+// contentSecurityPolicy allows nothing inline and nothing from elsewhere but
+// images, since an avatar may be on any https host.
+func contentSecurityPolicy(site Site) string {
+	images := "'self' https:"
+	if logo, err := url.Parse(site.LogoURL); err == nil && logo.Scheme == "http" {
+		images += " http://" + logo.Host
+	}
+	// Browsers hold the redirect that answers a form to form-action as well.
+	forms := strings.Join(append([]string{"'self'"}, site.Origins...), " ")
+	return "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src " + images +
+		"; form-action " + forms + "; frame-ancestors 'none'; base-uri 'none'"
+}

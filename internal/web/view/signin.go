@@ -1,0 +1,77 @@
+package view
+
+import "net/url"
+
+// Provider is an outside service that people can sign in with.
+type Provider struct{ ID, Name string }
+
+// Link is a labelled address.
+type Link struct{ Label, URL string }
+
+// Home is the front page, for visitors who are not signed in.
+type Home struct{ SignIn, SignUp bool }
+
+// SignIn offers every way in.
+type SignIn struct {
+	Providers        []Provider
+	Passkeys, SignUp bool
+}
+
+// SignUp asks for an address and nothing else.
+type SignUp struct {
+	Providers []Provider
+	SignIn    bool
+}
+
+// SignUpFinish takes the mailed code, a name and a password.
+type SignUpFinish struct{ Email string }
+
+// SecondFactor takes an authenticator code, or a recovery code in its place.
+type SecondFactor struct{ Recovery bool }
+
+// Forgot asks where to send a reset link.
+type Forgot struct{ SignIn bool }
+
+// Reset takes a new password from someone who holds a reset link.
+type Reset struct{}
+
+// Verify asks the reader of a verification mail to confirm or disown the account.
+type Verify struct{}
+
+// ConfirmEmail asks the reader of a mail to confirm a change to that address.
+type ConfirmEmail struct{}
+
+// Message is a page that only says something: a result or an error.
+type Message struct {
+	Icon, Title, Text string
+	Failed            bool
+	Next              Link // empty for none
+	Follow            bool // go to Next without waiting for a click
+}
+
+// Confirm asks before an action and then posts Fields to it.
+type Confirm struct {
+	Title, Text, Button string
+	Action, Cancel      string
+	Fields              url.Values
+	Danger              bool
+	Proof               Proof
+}
+
+// Proof says how the viewer must show that they own the account.
+type Proof struct {
+	Password bool   // by typing it
+	SignIn   string // else, if set, by signing in again at this address
+}
+
+func (Home) file() string         { return "home" }
+func (SignIn) file() string       { return "signin" }
+func (SignUp) file() string       { return "signup" }
+func (SignUpFinish) file() string { return "signup-finish" }
+func (SecondFactor) file() string { return "second-factor" }
+func (Forgot) file() string       { return "forgot" }
+func (Reset) file() string        { return "reset" }
+func (Verify) file() string       { return "verify" }
+func (ConfirmEmail) file() string { return "confirm-email" }
+func (Message) file() string      { return "message" }
+func (Confirm) file() string      { return "confirm" }

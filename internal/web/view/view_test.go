@@ -1,0 +1,140 @@
+package view
+
+import (
+	"io/fs"
+	"math/rand/v2"
+	"net/http"
+	"net/http/httptest"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+)
+
+func newRenderer(t *testing.T, site Site) *Renderer {
+	t.Helper()
+	r, err := New(site)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func draw(t *testing.T, r *Renderer, page Page) *httptest.ResponseRecorder {
+	t.Helper()
+	w := httptest.NewRecorder()
+	if err := r.Render(w, http.StatusOK, page); err != nil {
+		t.Fatal(err)
+	}
+	return w
+}
+
+func TestUsersTextStaysTextOnEveryPage(t *testing.T) {
+	const markup = `"'><b id=x>`
+	r := newRenderer(t, Site{Name: "Shop" + markup})
+	pages := samples(func(s string) string { return s + markup })
+	templates, err := fs.Glob(files, "templates/pages/*")
+	if err != nil || len(templates) != len(pages) {
+		t.Fatalf("%d templates but %d samples (%v)", len(templates), len(pages), err)
+	}
+	for _, page := range pages {
+		page.Form.Error, page.Notice = markup, markup
+		body := draw(t, r, page).Body.String()
+		if strings.Contains(body, "<b id") || !strings.Contains(body, "&lt;b id=x&gt;") {
+			t.Errorf("%s does not show markup as text", page.Content.file())
+		}
+		if strings.Contains(body, "typed-secret") {
+			t.Errorf("%s sends a password back", page.Content.file())
+		}
+	}
+}
+
+func TestEveryLinkKeepsTheBasePath(t *testing.T) {
+	r := newRenderer(t, Site{Name: "Shop", Base: "/auth"})
+	links := regexp.MustCompile(`(?:href|action|src|data-options)="(/[^"]*)"`)
+	for _, page := range samples(func(s string) string { return s }) {
+		switch page.Content.(type) {
+		case Message, Confirm, Overview, Users: // the handler supplies some of their links
+			continue
+		}
+		for _, link := range links.FindAllStringSubmatch(draw(t, r, page).Body.String(), -1) {
+			if !strings.HasPrefix(link[1], "/auth/") {
+				t.Errorf("%s links to %s", page.Content.file(), link[1])
+			}
+		}
+	}
+}
+
+func TestAnyBrandColourIsReadable(t *testing.T) {
+	if got := contrast(rgb{0x76, 0x76, 0x76}, white); got < 4.54 || got > 4.55 {
+		t.Fatalf("#767676 on white is %.3f, want WCAG's 4.54", got)
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	colors := []string{"#000", "#fff", "#ff0", "#777"}
+	for range 500 {
+		colors = append(colors, rgb{uint8(random.UintN(256)), uint8(random.UintN(256)), uint8(random.UintN(256))}.String())
+	}
+	for _, color := range colors {
+		theme, err := newTheme(color)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for surface, p := range map[rgb]palette{white: theme.light, darkSurface: theme.dark} {
+			wash := surface.mix(p.accent, 0.14)
+			for _, pair := range [][2]rgb{{p.onFill, p.fill}, {p.onFill, p.hover}, {p.accent, surface}, {p.accent, wash}} {
+				if got := contrast(pair[0], pair[1]); got < textContrast {
+					t.Errorf("%s: %s on %s has contrast %.2f", color, pair[0], pair[1], got)
+				}
+			}
+		}
+	}
+}
+
+func TestWhatIsNoColourIsRefused(t *testing.T) {
+	for _, color := range []string{"red", "#12", "#12345g", "#123456;}"} {
+		if _, err := New(Site{Color: color}); err == nil {
+			t.Errorf("%q was accepted", color)
+		}
+	}
+}
+
+func TestOnlyTheCurrentAssetIsCachedForGood(t *testing.T) {
+	r := newRenderer(t, Site{})
+	current, err := r.assetURL("pages.css")
+	if err != nil {
+		t.Fatal(err)
+	}
+	otherBrand, err := newRenderer(t, Site{Color: "#0a0"}).assetURL("pages.css")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for target, want := range map[string]string{current: "public, max-age=31536000, immutable", otherBrand: "no-cache", AssetPath + "base.css": ""} {
+		w := httptest.NewRecorder()
+		found, err := r.ServeAsset(w, httptest.NewRequestWithContext(t.Context(), http.MethodGet, target, nil))
+		if got := w.Header().Get("Cache-Control"); err != nil || got != want || found != (want != "") {
+			t.Errorf("%s: found %v, Cache-Control %q, error %v; want %q", target, found, got, err, want)
+		}
+	}
+}
+
+func TestChartScalesToARoundNumber(t *testing.T) {
+	c := Series{First: now, Counts: []int{0, 1, 150, 301}}.Chart()
+	if c.Top != 400 || c.Total != 452 || c.From != "14 Mar" || c.To != "17 Mar" {
+		t.Errorf("chart is %+v", c)
+	}
+	for i, want := range []float64{0, 1, 37.5, 75.2} {
+		if c.Bars[i].Len != want {
+			t.Errorf("bar %d is %v high, want %v", i, c.Bars[i].Len, want)
+		}
+	}
+}
+
+func TestAgesReadNaturally(t *testing.T) {
+	for age, want := range map[time.Duration]string{
+		-time.Second: "just now", time.Minute: "1 minute ago", 150 * time.Minute: "2 hours ago", 29 * day: "29 days ago", 30 * day: "12 Feb 2026",
+	} {
+		if got := (Page{Now: now}).Moment(now.Add(-age)).Ago; got != want {
+			t.Errorf("%v is %q, want %q", age, got, want)
+		}
+	}
+}
