@@ -8,7 +8,6 @@ import (
 	"net/http/httptest"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"testing"
 	"time"
 
@@ -27,8 +26,10 @@ func TestResendEmulatorReceivesTheMail(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	cmd := exec.Command(need.Program(t, "node"), filepath.Join(dir, "node_modules/.bin/emulate"), "--service", "resend", "--host", "127.0.0.1", "--port", port)
-	cmd.Dir = t.TempDir()
+	// The emulator's own command needs a newer Node than its library does.
+	const script = `import("emulate").then(e => e.createEmulator({service: "resend", hostname: "127.0.0.1", port: +process.argv[1]}))`
+	cmd := exec.Command(need.Program(t, "node"), "--eval", script, port)
+	cmd.Dir = dir
 	emulator := must(proc.Start(cmd, os.Kill))
 	t.Cleanup(func() {
 		if err := emulator.Stop(os.Kill); err != nil {
