@@ -1,0 +1,140 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/postern-auth/postern/internal/store"
+)
+
+// OriginEmail is the Origin of an account that no provider made.
+const OriginEmail = "email"
+
+// NewUser returns an unverified account with every default, not yet stored.
+// The address must come from CleanEmail.
+func NewUser(email string, now time.Time) *User {
+	return &User{
+		ID: newID(), Email: email, Language: "en", Timezone: "UTC", Preferences: "{}",
+		Role: store.RoleUser, Status: store.StatusActive, TypeCode: "SUBS", Origin: OriginEmail,
+		CreatedAt: now, UpdatedAt: now,
+	}
+}
+
+// signUp stores an account that a person is making for themselves.
+func (s *Service) signUp(ctx context.Context, tx *store.Tx, u *User) error {
+	if !s.cfg.SignupOpen {
+		return ErrSignupClosed
+	}
+	if err := taken(tx.CreateUser(u)); err != nil {
+		return err
+	}
+	return s.audit(ctx, tx, ActionSignUp, u, u.Origin)
+}
+
+// taken explains a clash with another account.
+func taken(err error) error {
+	switch {
+	case store.IsDuplicate(err, "username"):
+		return ErrUsernameTaken
+	case store.IsDuplicate(err, "email"):
+		return ErrEmailTaken
+	}
+	return err
+}
+
+// save stores an edit of a locked account.
+func (s *Service) save(tx *store.Tx, u *User) error {
+	u.UpdatedAt = s.now()
+	return taken(tx.SaveUser(u))
+}
+
+// edit locks an account, lets change work on it and stores it.
+func (s *Service) edit(ctx context.Context, id string, change func(*store.Tx, *User) error) (*User, error) {
+	var u *User
+	err := s.db.Write(ctx, func(tx *store.Tx) (err error) {
+		if u, err = found(tx.LockUser(id)); err != nil {
+			return err
+		}
+		if err := change(tx, u); err != nil {
+			return err
+		}
+		return s.save(tx, u)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return u, nil
+}
+
+// editOwn is edit for the caller's own account. It checks the session again
+// under the lock, so that a request under way cannot outrun a reset.
+func (s *Service) editOwn(ctx context.Context, c *Caller, change func(*store.Tx, *User) error) (*User, error) {
+	return s.edit(ctx, c.User.ID, func(tx *store.Tx, u *User) error {
+		if _, err := s.liveSession(tx.Reader, c.Session.ID); err != nil {
+			return err
+		}
+		return change(tx, u)
+	})
+}
+
+func found(u *User, err error) (*User, error) {
+	if errors.Is(err, store.ErrNotFound) {
+		return nil, ErrNoAccount
+	}
+	return u, err
+}
+
+// revoke voids all that was granted under a locked account's old credentials:
+// sessions but for the one named, codes, links, and sign-ins under way. The
+// caller saves the account.
+func (s *Service) revoke(tx *store.Tx, u *User, keepSessionID string) error {
+	u.Epoch++
+	if _, err := tx.EndSessions(u.ID, keepSessionID, s.now()); err != nil {
+		return err
+	}
+	return tx.EndChallenges(u)
+}
+
+// evict drops every way into a locked, unverified account: anyone could have
+// registered it. An imported second factor stays. The caller saves the account.
+func (s *Service) evict(tx *store.Tx, u *User) error {
+	u.PasswordHash = ""
+	if err := tx.DeleteIdentities(u.ID); err != nil {
+		return err
+	}
+	return s.revoke(tx, u, "")
+}
+
+// reclaim hands a locked account to the person who has just proved its address
+// by a reset or a provider. It does nothing to one that is verified already.
+// The caller saves the account.
+func (s *Service) reclaim(ctx context.Context, tx *store.Tx, u *User) error {
+	if u.Verified() {
+		return nil
+	}
+	if err := s.evict(tx, u); err != nil {
+		return err
+	}
+	if err := s.audit(ctx, tx, ActionReclaimed, u, ""); err != nil {
+		return err
+	}
+	return s.markVerified(ctx, tx, u)
+}
+
+// markVerified records that a locked account's address is proved. The caller saves the account.
+func (s *Service) markVerified(ctx context.Context, tx *store.Tx, u *User) error {
+	if u.Verified() {
+		return nil
+	}
+	u.VerifiedAt = s.now()
+	return s.audit(ctx, tx, ActionEmailVerified, u, "")
+}
+
+// remove deletes a locked account. Every deletion goes through here.
+func (s *Service) remove(ctx context.Context, tx *store.Tx, u *User) error {
+	if err := s.audit(ctx, tx, ActionDeleted, u, ""); err != nil {
+		return err
+	}
+	return tx.DeleteUser(u.ID)
+}

@@ -1,0 +1,100 @@
+// Package config reads and validates the settings.
+//
+// A setting comes from a flag, else the environment, else the env file. Each is
+// declared by the one line that reads it, from which `postern config` and the
+// warnings about unknown names also follow.
+package config
+
+import (
+	"errors"
+	"log/slog"
+	"net/netip"
+	"time"
+
+	"github.com/postern-auth/postern/internal/mail"
+	"github.com/postern-auth/postern/internal/provider"
+)
+
+// Config is every setting, checked and with defaults applied.
+type Config struct {
+	Addr        string
+	DataDir     string
+	DatabaseURL string // empty for SQLite
+	Secret      string // empty when it is to come from the data folder
+	JWTSecret   string // empty when it is to be derived
+	JWTAlg      string
+
+	Mounts []Mount
+	Styles map[string]*Style // by name, mounted or not; also Pages and Shared
+
+	PublicURL      string // an origin, with no slash at the end
+	AppOrigin      string
+	Origins        []string // every origin that browsers may call from or be sent to
+	CookieDomain   string
+	TrustedProxies []netip.Prefix
+	ClientIPHeader string
+	RateLimits     bool
+
+	SignupOpen            bool
+	SkipEmailVerification bool
+	AllowUnverified       bool
+	TOTP                  bool
+	RefreshGrace          time.Duration
+	MailCooldown          time.Duration
+	AuditRetention        time.Duration // zero keeps events for ever
+	SessionCache          int
+	Literal               Literal
+	OTPTokensInBody       bool
+	BearerRequireVerified bool
+
+	Brand         mail.Brand
+	Mail          mail.Options
+	MailTemplates string
+	VerifyURL     string // with {token}
+	ResetURL      string // with {token}
+
+	Providers         provider.Options
+	GoogleRedirectURI string
+
+	StripeKey           string
+	StripeWebhookSecret string
+	StripeURL           string
+
+	AdminKey    string
+	MetricsAddr string
+	LogLevel    slog.Level
+	LogJSON     bool
+
+	Settings []Setting // what was read, for `postern config`
+	Warnings []string
+}
+
+// Source is where settings come from, the strongest first.
+type Source struct {
+	Flags   map[string]string // by the name of the setting
+	Environ []string          // NAME=value
+	EnvFile string            // optional
+}
+
+// Load reads the settings. Its error lists every one that is wrong.
+func Load(source Source) (*Config, error) {
+	r, err := newReader(source)
+	if err != nil {
+		return nil, err
+	}
+	c := &Config{}
+	c.readStorage(r)
+	c.readNetwork(r)
+	c.readStyles(r)
+	c.readRules(r)
+	c.readMail(r)
+	c.readProviders(r)
+	c.readBilling(r)
+	c.readOperations(r)
+	r.warnOfUnknown()
+	c.Settings, c.Warnings = r.settings, r.warnings
+	if err := errors.Join(r.problems...); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
