@@ -12,11 +12,11 @@ type Customer struct {
 	Email string `json:"email"`
 }
 
-// HasEmail compares addresses without regard to case. It does not use Unicode
-// folding, under which the different mailboxes "ſam@" and "sam@" are equal.
+// HasEmail compares addresses without regard to case. The lengths must agree,
+// because Unicode folding alone makes the mailboxes "ſam@" and "sam@" equal.
 func (c Customer) HasEmail(email string) bool {
 	own := strings.TrimSpace(c.Email)
-	return own != "" && len(own) == len(email) && strings.ToLower(own) == strings.ToLower(email) //nolint:staticcheck // see above
+	return own != "" && len(own) == len(email) && strings.EqualFold(own, email)
 }
 
 // Product is what a price sells.
@@ -47,12 +47,13 @@ type Coupon struct {
 	Currency   string  `json:"currency"`
 }
 
-// Discount is a coupon applied to a subscription.
+// Discount is a coupon applied to a subscription. Its JSON form is stored.
 type Discount struct {
-	ID         string
-	Coupon     Coupon
-	Code       string    // the promotion code that the customer typed, if any
-	Start, End time.Time // End is zero for one that lasts
+	ID     string    `json:"id"`
+	Coupon Coupon    `json:"coupon"`
+	Code   string    `json:"code,omitempty"` // the promotion code that the customer typed
+	Start  time.Time `json:"start,omitzero"`
+	End    time.Time `json:"end,omitzero"` // zero for one that lasts
 }
 
 func (c Customer) id() string { return c.ID }

@@ -16,13 +16,9 @@ var queryEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 // and is not offered to every account. Both are asked. Search also matches
 // loosely, so each result's address is compared here.
 func (c *Client) CustomersByEmail(ctx context.Context, email string) ([]Customer, error) {
-	var seen []Customer
-	for _, spelling := range slices.Compact([]string{email, strings.ToLower(email)}) {
-		listed, err := all[Customer](ctx, c, "/v1/customers", url.Values{"email": {spelling}})
-		if err != nil {
-			return nil, err
-		}
-		seen = append(seen, listed...)
+	listed, err := all[Customer](ctx, c, "/v1/customers", url.Values{"email": {email}})
+	if err != nil {
+		return nil, err
 	}
 	query := `email:"` + queryEscaper.Replace(email) + `"`
 	searched, err := all[Customer](ctx, c, "/v1/customers/search", url.Values{"query": {query}})
@@ -30,7 +26,7 @@ func (c *Client) CustomersByEmail(ctx context.Context, email string) ([]Customer
 		return nil, err
 	}
 	var found []Customer
-	for _, customer := range append(seen, searched...) {
+	for _, customer := range append(listed, searched...) {
 		if customer.HasEmail(email) && !slices.ContainsFunc(found, func(f Customer) bool { return f.ID == customer.ID }) {
 			found = append(found, customer)
 		}
