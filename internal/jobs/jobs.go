@@ -10,6 +10,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
@@ -28,6 +29,7 @@ type Queue struct {
 	log   *slog.Logger
 	kinds map[string]*kind
 	wake  chan struct{}
+	busy  atomic.Int64
 }
 
 type kind struct {
@@ -87,3 +89,6 @@ func (q *Queue) Wake() {
 	default:
 	}
 }
+
+// Running returns how many jobs this process is doing or about to claim.
+func (q *Queue) Running() int { return int(q.busy.Load()) }

@@ -51,6 +51,10 @@ func (q *Queue) dispatch(ctx, work context.Context, running *sync.WaitGroup) err
 	if err != nil {
 		return err
 	}
+	if len(due) > 0 {
+		q.busy.Add(1)
+		defer q.busy.Add(-1)
+	}
 	for _, name := range due {
 		k := q.kinds[name] // nil if only other nodes are set up for it
 		for k != nil && len(k.slots) < cap(k.slots) {
@@ -66,9 +70,11 @@ func (q *Queue) dispatch(ctx, work context.Context, running *sync.WaitGroup) err
 				break
 			}
 			k.slots <- struct{}{}
+			q.busy.Add(1)
 			running.Go(func() {
 				q.settle(job, q.attempt(work, k, job))
 				<-k.slots
+				q.busy.Add(-1)
 				q.Wake()
 			})
 		}

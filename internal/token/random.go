@@ -28,3 +28,9 @@ func Code(alphabet string, n int) string {
 	}
 	return string(code)
 }
+
+// IsRandom reports whether text has the form that Random gives.
+func IsRandom(text string) bool {
+	b, err := hex.DecodeString(text)
+	return err == nil && len(b) == 32
+}

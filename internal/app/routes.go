@@ -1,0 +1,28 @@
+package app
+
+import (
+	"sync"
+
+	"github.com/postern-auth/postern/internal/api/otp"
+	"github.com/postern-auth/postern/internal/api/system"
+	"github.com/postern-auth/postern/internal/auth"
+	"github.com/postern-auth/postern/internal/config"
+	"github.com/postern-auth/postern/internal/edge"
+	"github.com/postern-auth/postern/internal/ratelimit"
+)
+
+var styles = map[string]func(*auth.Service, *config.Config, string) *edge.Style{
+	config.OTP: otp.New,
+}
+
+func (a *App) mount() {
+	a.Edge = edge.New(a.Config, a.Auth, ratelimit.New(a.DB, a.Now), a.Now, a.Log)
+	a.Styles = map[string]*edge.Style{}
+	for _, m := range a.Config.Mounts {
+		style := styles[m.Style](a.Auth, a.Config, m.Prefix)
+		a.Styles[m.Style] = style
+		a.Edge.Mount(&style.API)
+	}
+	a.Edge.Mount(system.New(a.DB.Ping, sync.OnceValue(func() map[string]any { return a.Edge.OpenAPI(Version()) })))
+	a.Edge.Mount(&edge.API{Prefix: "/api", Fail: edge.Problems})
+}
