@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/postern-auth/postern/internal/auth"
+	"github.com/postern-auth/postern/internal/billing"
 	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/jobs"
@@ -31,14 +32,15 @@ type Options struct {
 
 // App is an open Postern.
 type App struct {
-	Config *config.Config
-	Log    *slog.Logger
-	Now    func() time.Time
-	Keys   *token.Keyring
-	DB     *store.DB
-	Jobs   *jobs.Queue
-	Mail   mail.Transport
-	Auth   *auth.Service
+	Config  *config.Config
+	Log     *slog.Logger
+	Now     func() time.Time
+	Keys    *token.Keyring
+	DB      *store.DB
+	Jobs    *jobs.Queue
+	Mail    mail.Transport
+	Billing *billing.Service
+	Auth    *auth.Service
 
 	// Set by Start.
 	Edge   *edge.Edge
@@ -75,8 +77,11 @@ func Open(ctx context.Context, o Options) (*App, error) {
 }
 
 func (a *App) buildCore(_ context.Context, templates *mail.Templates) error {
+	a.Billing = billing.New(a.DB, a.Jobs, a.Now, billing.Options{
+		Key: a.Config.StripeKey, WebhookSecret: a.Config.StripeWebhookSecret, URL: a.Config.StripeURL,
+	})
 	a.Auth = auth.New(auth.Deps{
-		Config: a.Config, DB: a.DB, Keys: a.Keys, Jobs: a.Jobs, Templates: templates, Transport: a.Mail, Now: a.Now, Log: a.Log,
+		Config: a.Config, DB: a.DB, Keys: a.Keys, Jobs: a.Jobs, Billing: a.Billing, Templates: templates, Transport: a.Mail, Now: a.Now, Log: a.Log,
 	})
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/postern-auth/postern/internal/api/otp"
 	"github.com/postern-auth/postern/internal/api/system"
+	"github.com/postern-auth/postern/internal/api/webhook"
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/edge"
@@ -24,5 +25,6 @@ func (a *App) mount() {
 		a.Edge.Mount(&style.API)
 	}
 	a.Edge.Mount(system.New(a.DB.Ping, sync.OnceValue(func() map[string]any { return a.Edge.OpenAPI(Version()) })))
+	a.Edge.Mount(webhook.New(a.Billing))
 	a.Edge.Mount(&edge.API{Prefix: "/api", Fail: edge.Problems})
 }

@@ -29,6 +29,9 @@ func (s *Service) signUp(ctx context.Context, tx *store.Tx, u *User) error {
 	if err := taken(tx.CreateUser(u)); err != nil {
 		return err
 	}
+	if err := s.billing.Verified(tx, u); err != nil { // some ways of signing up prove the address first
+		return err
+	}
 	return s.audit(ctx, tx, ActionSignUp, u, u.Origin)
 }
 
@@ -128,6 +131,9 @@ func (s *Service) markVerified(ctx context.Context, tx *store.Tx, u *User) error
 		return nil
 	}
 	u.VerifiedAt = s.now()
+	if err := s.billing.Verified(tx, u); err != nil {
+		return err
+	}
 	return s.audit(ctx, tx, ActionEmailVerified, u, "")
 }
 

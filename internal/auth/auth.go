@@ -12,6 +12,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/postern-auth/postern/internal/billing"
 	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/jobs"
 	"github.com/postern-auth/postern/internal/mail"
@@ -34,6 +35,7 @@ type Deps struct {
 	DB        *store.DB
 	Keys      *token.Keyring
 	Jobs      *jobs.Queue
+	Billing   *billing.Service
 	Templates *mail.Templates
 	Transport mail.Transport
 	Now       func() time.Time
@@ -46,6 +48,7 @@ type Service struct {
 	db        *store.DB
 	keys      *token.Keyring
 	jobs      *jobs.Queue
+	billing   *billing.Service
 	templates *mail.Templates
 	clock     func() time.Time
 	log       *slog.Logger
@@ -60,7 +63,7 @@ type Service struct {
 func New(d Deps) *Service {
 	jobs.Handle(d.Jobs, jobMail, d.Transport.Send)
 	return &Service{
-		cfg: d.Config, db: d.DB, keys: d.Keys, jobs: d.Jobs, templates: d.Templates, clock: d.Now, log: d.Log,
+		cfg: d.Config, db: d.DB, keys: d.Keys, jobs: d.Jobs, billing: d.Billing, templates: d.Templates, clock: d.Now, log: d.Log,
 		hasher: password.NewHasher(),
 		access: token.NewSigner(kindAccess, cmp.Or(d.Config.JWTSecret, d.Keys.JWTSecret())),
 		cache:  newSessionCache(d.Config.SessionCache),

@@ -50,6 +50,9 @@ func (s *Service) refresh(ctx context.Context, p *Policy, ref token.Ref) (*Grant
 		if err != nil {
 			return nil, err
 		}
+		if c.Billing, err = s.billing.Summary(s.db.Read(ctx), c.User); err != nil {
+			return nil, err
+		}
 		now, session := s.now(), c.Session
 		switch {
 		case session.Style != p.Style:

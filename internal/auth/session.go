@@ -1,11 +1,13 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
 	"strings"
 
+	"github.com/postern-auth/postern/internal/billing"
 	"github.com/postern-auth/postern/internal/store"
 	"github.com/postern-auth/postern/internal/token"
 )
@@ -18,6 +20,7 @@ const AnyStyle = ""
 type Caller struct {
 	User    *User
 	Session *Session
+	Billing billing.Summary
 }
 
 // Authenticate returns whose access token this is. Every refusal is of the
@@ -61,9 +64,13 @@ func (s *Service) lookUp(ctx context.Context, accessToken string) (cached, error
 			return cached{}, err
 		}
 	}
+	if c.Billing, err = s.billing.Summary(s.db.Read(ctx), c.User); err != nil {
+		return cached{}, err
+	}
 	now := s.now()
 	s.activity.note(c.Session, now)
-	return cached{caller: c, mark: mark, until: earliest(now.Add(activityStep), ref.Expires, c.Session.ExpiresAt)}, nil
+	until := earliest(now.Add(activityStep), ref.Expires, c.Session.ExpiresAt, cmp.Or(c.Billing.Until, ref.Expires))
+	return cached{caller: c, mark: mark, until: until}, nil
 }
 
 // openToken reads an access or refresh token of either form. With

@@ -69,6 +69,7 @@ func (s *Service) signIn(ctx context.Context, p *Policy, method string, prove fu
 // finishSignIn is signIn; secondFactor says that prove checks the second factor.
 func (s *Service) finishSignIn(ctx context.Context, p *Policy, method string, secondFactor bool, prove func(*store.Tx) (*User, error)) (*Grant, error) {
 	var c *Caller
+	var firstSync bool
 	err := s.db.Write(ctx, func(tx *store.Tx) error {
 		u, err := prove(tx)
 		if err != nil {
@@ -80,11 +81,17 @@ func (s *Service) finishSignIn(ctx context.Context, p *Policy, method string, se
 		if len(u.TOTPSecret) > 0 && !secondFactor {
 			return s.askSecondFactor(p, u, method)
 		}
-		c, err = s.startSession(ctx, tx, p, u, method)
+		if c, err = s.startSession(ctx, tx, p, u, method); err != nil {
+			return err
+		}
+		firstSync, err = s.startBilling(tx, c)
 		return err
 	})
 	if err != nil {
 		return nil, err
+	}
+	if firstSync {
+		s.awaitBilling(ctx, c)
 	}
 	return s.grant(p, c, c.Session.CreatedAt)
 }

@@ -15,7 +15,8 @@ const (
 )
 
 // Verified is for the transaction that proves an account's address, first or
-// changed, with the account locked. It may set and save u.LegacyID.
+// changed, with the account locked. It may set and save u.LegacyID. It does
+// nothing for an account that is still unverified.
 func (s *Service) Verified(tx *store.Tx, u *store.User) error {
 	if err := s.claimLegacy(tx, u); err != nil || !s.On() || !eligible(u) {
 		return err

@@ -1,6 +1,7 @@
 package billing_test
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"reflect"
@@ -131,7 +132,9 @@ func TestOnlyVerifiedSubscriberAccountsAreMigrated(t *testing.T) {
 		}
 
 		setType := func(code string) {
-			w.check(w.change(id, func(tx *store.Tx, u *store.User) error { return w.billing.SetType(tx, u, code) }))
+			w.check(w.change(id, func(tx *store.Tx, u *store.User) error {
+				return errors.Join(w.billing.SetType(tx, u, code), tx.SaveUser(u))
+			}))
 			w.settle()
 		}
 		setType("nons")

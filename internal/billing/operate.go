@@ -12,28 +12,26 @@ import (
 	"github.com/postern-auth/postern/internal/store"
 )
 
-// The changes that an operator makes. Each takes an account that tx has locked.
+// The changes that an operator makes. Each takes an account that tx has locked,
+// and which the caller saves.
 
 // SetType changes an account's type, and syncs it if that makes it a subscriber's.
 func (s *Service) SetType(tx *store.Tx, u *store.User, typeCode string) error {
-	u.TypeCode, u.UpdatedAt = strings.ToUpper(typeCode), s.now()
+	u.TypeCode = strings.ToUpper(typeCode)
 	if !slices.Contains([]string{TypeSubscriber, TypeNonSubscriber, TypeAdmin}, u.TypeCode) {
 		return fault.Validation("type", "The type must be SUBS, NONS or ADMI, not %.40q.", typeCode)
-	}
-	if err := tx.SaveUser(u); err != nil {
-		return err
 	}
 	return s.Verified(tx, u)
 }
 
-// SetExemption stores the dates between which the app should not ask the person
+// SetExemption sets the dates between which the app should not ask the person
 // to pay. Either may be zero; both zero ends the exemption.
-func (s *Service) SetExemption(tx *store.Tx, u *store.User, from, until time.Time) error {
+func SetExemption(u *store.User, from, until time.Time) error {
 	if !until.IsZero() && !until.After(from) {
 		return fault.Validation("until", "The exemption must end after it starts.")
 	}
-	u.ExemptFrom, u.ExemptUntil, u.UpdatedAt = from, until, s.now()
-	return tx.SaveUser(u)
+	u.ExemptFrom, u.ExemptUntil = from, until
+	return nil
 }
 
 // Unlink forgets an account's subscription, so that another account can have it.
