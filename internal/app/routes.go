@@ -3,6 +3,7 @@ package app
 import (
 	"sync"
 
+	"github.com/postern-auth/postern/internal/api/check"
 	"github.com/postern-auth/postern/internal/api/otp"
 	"github.com/postern-auth/postern/internal/api/system"
 	"github.com/postern-auth/postern/internal/api/webhook"
@@ -24,6 +25,7 @@ func (a *App) mount() {
 		a.Styles[m.Style] = style
 		a.Edge.Mount(&style.API)
 	}
+	a.Edge.Mount(check.New(a.Auth, a.Styles))
 	a.Edge.Mount(system.New(a.DB.Ping, sync.OnceValue(func() map[string]any { return a.Edge.OpenAPI(Version()) })))
 	a.Edge.Mount(webhook.New(a.Billing))
 	a.Edge.Mount(&edge.API{Prefix: "/api", Fail: edge.Problems})

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
@@ -54,7 +55,8 @@ type Service struct {
 	log       *slog.Logger
 
 	hasher   *password.Hasher
-	access   *token.Signer
+	access   *token.Signer          // under HS256
+	keyPairs atomic.Pointer[keySet] // under ES256
 	cache    *sessionCache
 	activity activity
 }

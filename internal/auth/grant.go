@@ -65,7 +65,7 @@ func (s *Service) accessToken(p *Policy, u *User, ref token.Ref, issued time.Tim
 	if p.rotates() {
 		id = uuid.NewSHA1(uuid.Nil, fmt.Appendf(nil, "%s %d %d", ref.SessionID, ref.Generation, issued.UnixMilli()))
 	}
-	return s.access.Sign(token.Claims{
+	return s.signAccess(token.Claims{
 		Subject: u.ID, SessionID: ref.SessionID, Generation: ref.Generation, ID: id.String(),
 		IssuedAt: issued.Unix(), ExpiresAt: ref.Expires.Unix(), Issuer: s.cfg.PublicURL,
 		Email: u.Email, EmailVerified: u.Verified(), Name: u.DisplayName(), Role: u.Role,

@@ -82,12 +82,8 @@ func (s *Service) openToken(kind, text string) (ref token.Ref, err error) {
 	case token.IsOpaque(text):
 		ref, err = s.keys.OpenOpaque(kind, text, s.now())
 	case strings.Count(text, ".") == 2:
-		signer := s.access
-		if kind != kindAccess {
-			signer = s.keys.Signer(kind)
-		}
 		var claims *token.Claims
-		if claims, err = signer.Verify(text, s.now()); claims != nil {
+		if claims, err = s.verifyJWT(kind, text); claims != nil {
 			ref = claims.Ref()
 		}
 	default:
@@ -96,10 +92,10 @@ func (s *Service) openToken(kind, text string) (ref token.Ref, err error) {
 	switch {
 	case errors.Is(err, token.ErrExpired):
 		return ref, ErrTokenExpired
-	case err != nil:
+	case errors.Is(err, token.ErrInvalid):
 		return ref, ErrNoSession
 	}
-	return ref, nil
+	return ref, err
 }
 
 // liveSession reads a session, or says why it is of no more use.

@@ -89,6 +89,10 @@ func (e *Edge) serve(c *Call, api *API, route *Route) (err error) {
 			err = fmt.Errorf("panic: %v\n%s", r, debug.Stack())
 		}
 	}()
+	defer c.release()
+	if route.ForApp {
+		return route.run(c) // a proxy would take the 204 of a preflight for consent
+	}
 	if e.answerCORS(c) {
 		return nil
 	}
@@ -102,7 +106,6 @@ func (e *Edge) serve(c *Call, api *API, route *Route) (err error) {
 	if err := c.bound(route.MaxBody); err != nil {
 		return err
 	}
-	defer c.release()
 	if route.Limit.Count > 0 && e.cfg.RateLimits {
 		if err := c.count(route.Limit, ratelimit.Network(c.IP())); err != nil {
 			return err
@@ -113,6 +116,10 @@ func (e *Edge) serve(c *Call, api *API, route *Route) (err error) {
 			return err
 		}
 	}
+	return route.run(c)
+}
+
+func (route *Route) run(c *Call) error {
 	if err := route.Guard.pass(c); err != nil {
 		return err
 	}

@@ -34,6 +34,7 @@ type Route struct {
 	Query     []string // the query parameters that it reads
 	Spends    bool     // its GET changes something, so HEAD is refused
 	AnyOrigin bool     // other sites may post to it; it must have its own defence
+	ForApp    bool     // it judges a request meant for an app, so CORS, limits and the origin rule are not applied
 	MaxBody   int64    // zero for 64 KiB
 }
 

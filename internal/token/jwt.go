@@ -56,16 +56,25 @@ func (s *Signer) Sign(claims Claims) (string, error) {
 	return jwt.NewWithClaims(jwt.SigningMethodHS256, payload{Claims: &claims}).SignedString(s.key)
 }
 
-var hs256 = jwt.NewParser(jwt.WithValidMethods([]string{"HS256"}), jwt.WithoutClaimsValidation(), jwt.WithStrictDecoding())
+var hs256 = newParser("HS256")
+
+// newParser returns a parser that takes one algorithm, whatever a token asks for.
+func newParser(algorithm string) *jwt.Parser {
+	return jwt.NewParser(jwt.WithValidMethods([]string{algorithm}), jwt.WithoutClaimsValidation(), jwt.WithStrictDecoding())
+}
 
 // Verify returns a JWT's claims. With ErrExpired they are still given.
 func (s *Signer) Verify(text string, now time.Time) (*Claims, error) {
+	return verify(hs256, s.audience, text, now, func(*jwt.Token) (any, error) { return s.key, nil })
+}
+
+func verify(parser *jwt.Parser, audience, text string, now time.Time, key jwt.Keyfunc) (*Claims, error) {
 	claims := new(Claims)
 	if strings.ContainsAny(text, "\r\n") { // base64 decoding would skip them
 		return nil, ErrInvalid
 	}
-	_, err := hs256.ParseWithClaims(text, &payload{Claims: claims}, func(*jwt.Token) (any, error) { return s.key, nil })
-	if err != nil || claims.Audience != s.audience {
+	_, err := parser.ParseWithClaims(text, &payload{Claims: claims}, key)
+	if err != nil || claims.Audience != audience {
 		return nil, ErrInvalid
 	}
 	return claims, expiry(claims.Ref().Expires, now)
