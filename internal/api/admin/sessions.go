@@ -1,0 +1,29 @@
+package admin
+
+import (
+	"github.com/postern-auth/postern/internal/auth"
+	"github.com/postern-auth/postern/internal/edge"
+)
+
+type sessionList struct {
+	Sessions []Session `json:"sessions"`
+}
+
+func listSessions(c *edge.Call, admin *auth.Admin, u *auth.User, _ edge.None) (sessionList, error) {
+	sessions, err := admin.Sessions(c.Context(), u.ID)
+	return sessionList{edge.List(sessions, sessionOf)}, err
+}
+
+// Ended says how many sessions were ended.
+type Ended struct {
+	Ended int64 `json:"ended"`
+}
+
+func endSessions(c *edge.Call, admin *auth.Admin, u *auth.User, _ edge.None) (Ended, error) {
+	n, err := admin.EndSessions(c.Context(), u.ID)
+	return Ended{n}, err
+}
+
+func endSession(c *edge.Call, admin *auth.Admin, u *auth.User, _ edge.None) (edge.None, error) {
+	return edge.None{}, admin.EndSession(c.Context(), u.ID, c.Request.PathValue("sessionId"))
+}

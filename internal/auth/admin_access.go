@@ -1,0 +1,97 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"strconv"
+
+	"github.com/postern-auth/postern/internal/fault"
+	"github.com/postern-auth/postern/internal/store"
+)
+
+// How administrators take access away and give it back, in the audit log.
+const (
+	ActionSuspended       = "user.suspended"
+	ActionBanned          = "user.banned"
+	ActionRestored        = "user.restored"
+	ActionSessionsRevoked = "session.revoked"
+)
+
+var statusActions = map[string]string{
+	store.StatusActive:    ActionRestored,
+	store.StatusSuspended: ActionSuspended,
+	store.StatusBanned:    ActionBanned,
+}
+
+func checkStatus(status string) error {
+	if statusActions[status] == "" {
+		return fault.Validation("status", "The status must be active, suspended or banned.")
+	}
+	return nil
+}
+
+// SetStatus suspends, bans or restores an account, with an optional reason for
+// the audit log. Sessions that a suspension ends stay ended.
+func (a *Admin) SetStatus(ctx context.Context, userID, status, reason string) (*User, error) {
+	if err := checkStatus(status); err != nil {
+		return nil, err
+	}
+	if len(reason) > 500 {
+		return nil, fault.Validation("reason", "The reason must be at most 500 bytes.")
+	}
+	if userID == a.actor.ID && status != store.StatusActive {
+		return nil, ErrOwnAdmin
+	}
+	return a.s.edit(ctx, userID, func(tx *store.Tx, u *User) error {
+		if u.Status = status; status != store.StatusActive {
+			if err := a.s.revoke(tx, u, ""); err != nil {
+				return err
+			}
+		}
+		return a.audit(ctx, tx, statusActions[status], u, reason)
+	})
+}
+
+// Delete removes an account for good.
+func (a *Admin) Delete(ctx context.Context, userID string) error {
+	if userID == a.actor.ID {
+		return ErrOwnAdmin
+	}
+	return a.on(ctx, userID, func(tx *store.Tx, u *User) error { return a.s.remove(WithActor(ctx, a.actor), tx, u) })
+}
+
+// EndSessions signs an account out everywhere, and counts the sessions.
+func (a *Admin) EndSessions(ctx context.Context, userID string) (ended int64, err error) {
+	err = a.on(ctx, userID, func(tx *store.Tx, u *User) (err error) {
+		if ended, err = tx.EndSessions(u.ID, "", a.s.now()); err != nil {
+			return err
+		}
+		return a.audit(ctx, tx, ActionSessionsRevoked, u, "all "+strconv.FormatInt(ended, 10))
+	})
+	return ended, err
+}
+
+// EndSession ends one session of an account.
+func (a *Admin) EndSession(ctx context.Context, userID, sessionID string) error {
+	return a.on(ctx, userID, func(tx *store.Tx, u *User) error {
+		err := tx.EndSession(u.ID, sessionID, a.s.now())
+		if errors.Is(err, store.ErrNotFound) {
+			return fault.New(fault.NotFound, "NO_SUCH_SESSION", "There is no such session.")
+		}
+		if err != nil {
+			return err
+		}
+		return a.audit(ctx, tx, ActionSessionsRevoked, u, sessionID)
+	})
+}
+
+// on runs act with an account locked.
+func (a *Admin) on(ctx context.Context, userID string, act func(*store.Tx, *User) error) error {
+	return a.s.db.Write(ctx, func(tx *store.Tx) error {
+		u, err := found(tx.LockUser(userID))
+		if err != nil {
+			return err
+		}
+		return act(tx, u)
+	})
+}
