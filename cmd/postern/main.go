@@ -39,6 +39,7 @@ func rootCommand() *cobra.Command {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})
 	root.AddCommand(
+		billingCommand(),
 		configCommand(),
 		keysCommand(),
 		serveCommand(),

@@ -50,6 +50,9 @@ func (a *Admin) Create(ctx context.Context, email string, change AccountChange) 
 		if err := taken(tx.CreateUser(u)); err != nil {
 			return err
 		}
+		if err := a.s.billing.ClaimLegacy(tx, u); err != nil {
+			return err
+		}
 		return a.audit(ctx, tx, ActionCreated, u, u.Role)
 	})
 }

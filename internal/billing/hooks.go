@@ -18,7 +18,7 @@ const (
 // changed, with the account locked. It may set and save u.LegacyID. It does
 // nothing for an account that is still unverified.
 func (s *Service) Verified(tx *store.Tx, u *store.User) error {
-	if err := s.claimLegacy(tx, u); err != nil || !s.On() || !eligible(u) {
+	if err := s.ClaimLegacy(tx, u); err != nil || !s.On() || !eligible(u) {
 		return err
 	}
 	state, err := tx.BillingSync(u.ID)
@@ -36,7 +36,7 @@ func (s *Service) SignedIn(tx *store.Tx, u *store.User) (wait bool, err error) {
 		return false, nil
 	}
 	// An imported account was verified without Verified being called.
-	if err := s.claimLegacy(tx, u); err != nil || !eligible(u) {
+	if err := s.ClaimLegacy(tx, u); err != nil || !eligible(u) {
 		return false, err
 	}
 	state, err := tx.BillingSync(u.ID)

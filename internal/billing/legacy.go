@@ -2,9 +2,9 @@ package billing
 
 import "github.com/postern-auth/postern/internal/store"
 
-// claimLegacy gives a verified account the legacy record with its address, if
-// there is one and neither is spoken for.
-func (s *Service) claimLegacy(tx *store.Tx, u *store.User) error {
+// ClaimLegacy gives a locked, verified account the legacy record with its address,
+// if there is one and neither is spoken for. It then sets and saves u.LegacyID.
+func (s *Service) ClaimLegacy(tx *store.Tx, u *store.User) error {
 	if !u.Verified() || u.LegacyID != "" {
 		return nil
 	}

@@ -15,6 +15,7 @@ import (
 type LegacyReport struct {
 	Linked      int                  // rows whose account exists
 	Waiting     int                  // rows kept for someone to verify that address
+	Promoted    int                  // rows of either kind that carry a promotion
 	Refused     []*textfile.RowError // in the file's order
 	Ignored     []string             // columns that were not read
 	GuessedLine int                  // see textfile.GuessedLine
@@ -51,6 +52,7 @@ func (s *Service) ImportLegacy(ctx context.Context, file io.Reader, cleanEmail f
 		}
 		report.Linked += done.Linked
 		report.Waiting += done.Waiting
+		report.Promoted += done.Promoted
 		report.Refused = append(report.Refused, done.Refused...)
 	}
 	return report, readErr
@@ -129,6 +131,7 @@ func (s *Service) importRow(tx *store.Tx, row legacyRow, report *LegacyReport) e
 			return err
 		}
 		record.Promotion = row.promotion.Number
+		report.Promoted++
 	}
 	if err := tx.SaveLegacyUser(record); err != nil {
 		return err
