@@ -40,7 +40,11 @@ func rootCommand() *cobra.Command {
 	})
 	root.AddCommand(
 		billingCommand(),
+		backupCommand(),
 		configCommand(),
+		exportCommand(),
+		importCommand(),
+		restoreCommand(),
 		keysCommand(),
 		serveCommand(),
 		versionCommand(),

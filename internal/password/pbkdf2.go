@@ -3,7 +3,7 @@ package password
 import (
 	"cmp"
 	"crypto/pbkdf2"
-	"crypto/sha1" //nolint:gosec // only to check hashes that other systems made
+	"crypto/sha1" // only to check hashes that other systems made
 	"crypto/sha256"
 	"crypto/sha512"
 	"fmt"
