@@ -15,6 +15,7 @@ import (
 	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/jobs"
 	"github.com/postern-auth/postern/internal/mail"
+	"github.com/postern-auth/postern/internal/provider"
 	"github.com/postern-auth/postern/internal/store"
 	"github.com/postern-auth/postern/internal/token"
 )
@@ -77,11 +78,18 @@ func Open(ctx context.Context, o Options) (*App, error) {
 }
 
 func (a *App) buildCore(_ context.Context, templates *mail.Templates) error {
+	options := a.Config.Providers
+	options.Now = a.Now
+	providers, err := provider.New(options)
+	if err != nil {
+		return err
+	}
 	a.Billing = billing.New(a.DB, a.Jobs, a.Now, billing.Options{
 		Key: a.Config.StripeKey, WebhookSecret: a.Config.StripeWebhookSecret, URL: a.Config.StripeURL,
 	})
 	a.Auth = auth.New(auth.Deps{
 		Config: a.Config, DB: a.DB, Keys: a.Keys, Jobs: a.Jobs, Billing: a.Billing, Templates: templates, Transport: a.Mail, Now: a.Now, Log: a.Log,
+		Providers: providers,
 	})
 	return nil
 }

@@ -142,5 +142,8 @@ func (s *Service) remove(ctx context.Context, tx *store.Tx, u *User) error {
 	if err := s.audit(ctx, tx, ActionDeleted, u, ""); err != nil {
 		return err
 	}
+	if err := s.withdrawConsents(tx, u); err != nil {
+		return err
+	}
 	return tx.DeleteUser(u.ID)
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/postern-auth/postern/internal/jobs"
 	"github.com/postern-auth/postern/internal/mail"
 	"github.com/postern-auth/postern/internal/password"
+	"github.com/postern-auth/postern/internal/provider"
 	"github.com/postern-auth/postern/internal/store"
 	"github.com/postern-auth/postern/internal/token"
 )
@@ -37,6 +38,7 @@ type Deps struct {
 	Keys      *token.Keyring
 	Jobs      *jobs.Queue
 	Billing   *billing.Service
+	Providers *provider.Set
 	Templates *mail.Templates
 	Transport mail.Transport
 	Now       func() time.Time
@@ -50,6 +52,7 @@ type Service struct {
 	keys      *token.Keyring
 	jobs      *jobs.Queue
 	billing   *billing.Service
+	providers *provider.Set
 	templates *mail.Templates
 	clock     func() time.Time
 	log       *slog.Logger
@@ -64,11 +67,13 @@ type Service struct {
 // New returns the Service and registers its jobs.
 func New(d Deps) *Service {
 	jobs.Handle(d.Jobs, jobMail, d.Transport.Send)
+	jobs.Handle(d.Jobs, jobRevokeApple, d.Providers.RevokeApple)
 	return &Service{
 		cfg: d.Config, db: d.DB, keys: d.Keys, jobs: d.Jobs, billing: d.Billing, templates: d.Templates, clock: d.Now, log: d.Log,
-		hasher: password.NewHasher(),
-		access: token.NewSigner(kindAccess, cmp.Or(d.Config.JWTSecret, d.Keys.JWTSecret())),
-		cache:  newSessionCache(d.Config.SessionCache),
+		providers: d.Providers,
+		hasher:    password.NewHasher(),
+		access:    token.NewSigner(kindAccess, cmp.Or(d.Config.JWTSecret, d.Keys.JWTSecret())),
+		cache:     newSessionCache(d.Config.SessionCache),
 	}
 }
 

@@ -39,3 +39,14 @@ func (tx *Tx) CreateIdentity(i *Identity) error {
 func (tx *Tx) DeleteIdentities(userID string) error {
 	return tx.run(`DELETE FROM identities WHERE user_id = $1`, userID)
 }
+
+// SaveIdentity stores what a provider last said of a link.
+func (tx *Tx) SaveIdentity(i *Identity) error {
+	return tx.hit(`UPDATE identities SET email = $3, refresh_token = $4 WHERE issuer = $1 AND subject = $2`,
+		i.Issuer, i.Subject, i.Email, i.RefreshToken)
+}
+
+// DeleteIdentity removes one link.
+func (tx *Tx) DeleteIdentity(issuer, subject string) error {
+	return tx.hit(`DELETE FROM identities WHERE issuer = $1 AND subject = $2`, issuer, subject)
+}

@@ -48,6 +48,7 @@ func New(service *auth.Service, cfg *config.Config, prefix string) *edge.Style {
 		{Pattern: "POST /forgot-password", Guard: csrf, Limit: limit("forgot-password"), Handle: edge.JSON(ok, s.forgotPassword), Doc: "Mail a reset code"},
 		{Pattern: "POST /reset-password", Guard: csrf, Limit: limit("reset-password"), Handle: edge.JSON(ok, s.resetPassword), Doc: "Set a new password with the code"},
 	}
+	routes = append(routes, s.providerRoutes()...)
 	return &edge.Style{
 		API:    edge.API{Name: config.OTP, Prefix: prefix, Routes: routes, Fail: edge.Errors(render)},
 		Policy: s.policy, Settings: settings, CSRF: csrf, Login: edge.LoginReply(s.loggedIn),
