@@ -46,6 +46,7 @@ type App struct {
 	// Set by Start.
 	Edge   *edge.Edge
 	Styles map[string]*edge.Style // those mounted, by name
+	Pages  *edge.Style
 
 	stop       context.CancelFunc
 	background sync.WaitGroup

@@ -11,6 +11,7 @@ import (
 	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/ratelimit"
+	"github.com/postern-auth/postern/internal/web"
 )
 
 var styles = map[string]func(*auth.Service, *config.Config, string) *edge.Style{
@@ -28,5 +29,7 @@ func (a *App) mount() {
 	a.Edge.Mount(check.New(a.Auth, a.Styles))
 	a.Edge.Mount(system.New(a.DB.Ping, sync.OnceValue(func() map[string]any { return a.Edge.OpenAPI(Version()) })))
 	a.Edge.Mount(webhook.New(a.Billing))
+	a.Pages = web.New(web.Deps{Config: a.Config, Auth: a.Auth, Styles: a.Styles, Now: a.Now})
+	a.Edge.Mount(&a.Pages.API)
 	a.Edge.Mount(&edge.API{Prefix: "/api", Fail: edge.Problems})
 }

@@ -35,6 +35,8 @@ type Config struct {
 	ClientIPHeader string
 	RateLimits     bool
 
+	SignInPage            bool
+	SignUpPage            bool
 	SignupOpen            bool
 	SkipEmailVerification bool
 	AllowUnverified       bool

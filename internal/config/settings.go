@@ -32,6 +32,8 @@ func (c *Config) readStorage(r *reader) {
 
 func (c *Config) readRules(r *reader) {
 	c.SignupOpen = r.choice("POSTERN_SIGNUP", "open", "closed") == "open"
+	c.SignInPage = r.flag("POSTERN_LOGIN_PAGE", "on")
+	c.SignUpPage = r.flag("POSTERN_SIGNUP_PAGE", "on")
 	c.SkipEmailVerification = r.flag("SKIP_EMAIL_VERIFICATION", "false")
 	if c.SkipEmailVerification {
 		r.warn("SKIP_EMAIL_VERIFICATION is on: anyone can sign in under an address that is not theirs. Use it in development only.")

@@ -87,11 +87,16 @@ func Errors[Body any](render func(*Call, Failure) (int, Body)) Failer {
 // RawErrors makes a Failer of a function that writes its own reply.
 func RawErrors(render func(*Call, Failure)) Failer { return Failer{render: render} }
 
-func (fl Failer) write(c *Call, err error) {
-	f := Explain(err)
+// SetRetryAfter tells the client how long to wait, if that is known.
+func (f Failure) SetRetryAfter(c *Call) {
 	if f.RetryAfter > 0 {
 		c.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(f.RetryAfter.Seconds()))))
 	}
+}
+
+func (fl Failer) write(c *Call, err error) {
+	f := Explain(err)
+	f.SetRetryAfter(c)
 	if fl.contentType != "" {
 		c.Header().Set("Content-Type", fl.contentType)
 	}

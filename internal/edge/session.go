@@ -63,11 +63,14 @@ func SignedIn(style string, sources ...Source) Guard {
 // AnySession demands a session of any style, and applies no CSRF rule.
 var AnySession = SignedIn(auth.AnyStyle, FromBearer, FromCookie(AccessCookie), FromCookie(PagesCookie))
 
-// SharedSession guards the routes that serve every style: AnySession, and a
-// mutating request that a cookie signs in must come from an allowed origin.
-var SharedSession = AnySession.And(Guard{Check: func(c *Call) error {
+// SharedSession guards the routes that serve every style.
+var SharedSession = AnySession.And(CookieOrigin)
+
+// CookieOrigin follows a guard that demands a session: a mutating request that
+// a cookie signs in must come from an allowed origin.
+var CookieOrigin = Guard{Check: func(c *Call) error {
 	if c.ByCookie && Mutating(c.Request.Method) && !c.FromAllowedOrigin() {
 		return ErrOrigin.Saying("A request that is signed in by cookie needs an allowed Origin header. Other clients should send a Bearer token.")
 	}
 	return nil
-}})
+}}

@@ -67,11 +67,11 @@ type Account struct {
 // ChangePassword sets or replaces the viewer's password.
 type ChangePassword struct {
 	HasPassword bool
-	Proof       Proof
+	AskPassword bool
 }
 
 // ChangeEmail asks for the viewer's new address.
-type ChangeEmail struct{ Proof Proof }
+type ChangeEmail struct{ AskPassword bool }
 
 // TOTPSetup shows a new secret and takes the first code made from it.
 type TOTPSetup struct{ Secret, URI string }
@@ -92,7 +92,7 @@ type RecoveryCodes struct{ Codes []string }
 func (r RecoveryCodes) Text() string { return strings.Join(r.Codes, "\n") }
 
 // AddPasskey names and registers a passkey.
-type AddPasskey struct{ Proof Proof }
+type AddPasskey struct{ AskPassword bool }
 
 // RenamePasskey gives a passkey another name.
 type RenamePasskey struct{ ID string }

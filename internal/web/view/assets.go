@@ -51,7 +51,7 @@ func (r *Renderer) assetURL(name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return r.site.Base + AssetPath + name + "?v=" + assets[name].version, nil
+	return AssetPath + name + "?v=" + assets[name].version, nil
 }
 
 // ServeAsset serves the stylesheet, script or icon that the path ends in, and

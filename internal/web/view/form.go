@@ -7,9 +7,23 @@ import (
 
 // Form is the state of a page's inputs.
 type Form struct {
-	Values url.Values // what was typed, or what is stored
-	Error  string     // why it was refused
-	Field  string     // the input that Error stands beside; empty puts it above the form
+	Values   url.Values // what was typed, or what is stored
+	Problems []Problem  // why it was refused
+
+	drawn map[string]bool // the inputs that the page has, by name
+}
+
+// Problem is an error to show beside an input or, if the page has none of that name, above the form.
+type Problem struct{ Field, Text string }
+
+// Alerts returns the problems that no input shows.
+func (f Form) Alerts() (texts []string) {
+	for _, p := range f.Problems {
+		if !f.drawn[p.Field] {
+			texts = append(texts, p.Text)
+		}
+	}
+	return texts
 }
 
 // Input is one labelled control, ready to draw.
@@ -52,8 +66,11 @@ func (f Form) Input(name, label, kind string) (Input, error) {
 	if k.Type != "password" {
 		in.Value = f.Values.Get(name)
 	}
-	if f.Field == name {
-		in.Error, in.Focus = f.Error, true
+	f.drawn[name] = true
+	for _, p := range f.Problems {
+		if p.Field == name {
+			in.Error, in.Focus = p.Text, true
+		}
 	}
 	return in, nil
 }
@@ -66,4 +83,4 @@ func withHint(hint string, in Input) Input { in.Hint = hint; return in }
 func asOptional(in Input) Input { in.Optional = true; return in }
 
 // withFocus puts the cursor in the input, unless an error needs the attention.
-func withFocus(f Form, in Input) Input { in.Focus = in.Focus || f.Error == ""; return in }
+func withFocus(f Form, in Input) Input { in.Focus = in.Focus || len(f.Problems) == 0; return in }

@@ -21,8 +21,7 @@ var files embed.FS
 type Site struct {
 	Name    string
 	LogoURL string   // empty draws a monogram
-	Color   string   // #rgb or #rrggbb; empty is the default
-	Base    string   // the path that the server is reached under, without a final slash
+	Color   string   // #rrggbb; anything else gives the default
 	Origins []string // where a form may redirect to, besides this server
 }
 
@@ -51,17 +50,13 @@ type Renderer struct {
 	templates sync.Map // file name to *template.Template
 }
 
-// New returns a renderer for the site, or an error if its colour is not one.
-func New(site Site) (*Renderer, error) {
-	theme, err := newTheme(site.Color)
-	if err != nil {
-		return nil, err
-	}
+// New returns a renderer for the site.
+func New(site Site) *Renderer {
 	return &Renderer{
 		site:   site,
 		policy: contentSecurityPolicy(site),
-		assets: sync.OnceValues(func() (map[string]asset, error) { return buildAssets(theme) }),
-	}, nil
+		assets: sync.OnceValues(func() (map[string]asset, error) { return buildAssets(newTheme(site.Color)) }),
+	}
 }
 
 // Render writes the page. If it returns an error it has written nothing.
@@ -71,8 +66,13 @@ func (r *Renderer) Render(w http.ResponseWriter, status int, page Page) error {
 		return err
 	}
 	var body bytes.Buffer
-	if err := t.ExecuteTemplate(&body, "document", page); err != nil {
-		return fmt.Errorf("draw the %s page: %w", page.Content.file(), err)
+	page.Form.drawn = map[string]bool{}
+	// Alerts come before the inputs, so a page with problems is drawn once to learn which inputs it has.
+	for range 1 + min(len(page.Form.Problems), 1) {
+		body.Reset()
+		if err := t.ExecuteTemplate(&body, "document", page); err != nil {
+			return fmt.Errorf("draw the %s page: %w", page.Content.file(), err)
+		}
 	}
 	h := w.Header()
 	h.Set("Content-Type", "text/html; charset=utf-8")
@@ -103,7 +103,6 @@ func (r *Renderer) template(name string) (*template.Template, error) {
 func (r *Renderer) functions() template.FuncMap {
 	return template.FuncMap{
 		"site":     func() Site { return r.site },
-		"at":       func(parts ...string) string { return r.site.Base + strings.Join(parts, "") },
 		"asset":    r.assetURL,
 		"icon":     icon,
 		"initials": initials,

@@ -24,7 +24,10 @@ type SignUp struct {
 }
 
 // SignUpFinish takes the mailed code, a name and a password.
-type SignUpFinish struct{ Email string }
+type SignUpFinish struct {
+	Email  string
+	Proved bool // the code has been accepted, and the form carries a token in its place
+}
 
 // SecondFactor takes an authenticator code, or a recovery code in its place.
 type SecondFactor struct{ Recovery bool }
@@ -33,13 +36,13 @@ type SecondFactor struct{ Recovery bool }
 type Forgot struct{ SignIn bool }
 
 // Reset takes a new password from someone who holds a reset link.
-type Reset struct{}
+type Reset struct{ Email string }
 
 // Verify asks the reader of a verification mail to confirm or disown the account.
-type Verify struct{}
+type Verify struct{ Email string }
 
 // ConfirmEmail asks the reader of a mail to confirm a change to that address.
-type ConfirmEmail struct{}
+type ConfirmEmail struct{ Email string }
 
 // Message is a page that only says something: a result or an error.
 type Message struct {
@@ -55,13 +58,7 @@ type Confirm struct {
 	Action, Cancel      string
 	Fields              url.Values
 	Danger              bool
-	Proof               Proof
-}
-
-// Proof says how the viewer must show that they own the account.
-type Proof struct {
-	Password bool   // by typing it
-	SignIn   string // else, if set, by signing in again at this address
+	AskPassword         bool
 }
 
 func (Home) file() string         { return "home" }

@@ -1,14 +1,11 @@
 package view
 
 import (
-	"cmp"
 	"encoding/hex"
 	"fmt"
 	"math"
 	"strings"
 )
-
-const defaultColor = "#4f46e5"
 
 // WCAG 2 asks for these contrast ratios.
 const (
@@ -19,8 +16,9 @@ const (
 type rgb [3]uint8
 
 var (
-	white = rgb{255, 255, 255}
-	black = rgb{}
+	white        = rgb{255, 255, 255}
+	black        = rgb{}
+	defaultColor = rgb{0x4f, 0x46, 0xe5}
 
 	// The backgrounds in base.css on which accent text is hardest to read.
 	dimmestLight  = rgb{0xe0, 0xe0, 0xe6}
@@ -39,15 +37,15 @@ type palette struct {
 // theme keeps pages readable whatever colour the operator picks.
 type theme struct{ light, dark palette }
 
-func newTheme(color string) (theme, error) {
-	brand, err := parseColor(cmp.Or(color, defaultColor))
-	if err != nil {
-		return theme{}, err
+func newTheme(color string) theme {
+	brand := defaultColor
+	if b, err := hex.DecodeString(strings.TrimPrefix(color, "#")); err == nil && len(b) == len(brand) {
+		brand = rgb(b)
 	}
 	return theme{
 		light: newPalette(brand, brand.toward(black, dimmestLight, textContrast)),
 		dark:  newPalette(brand.toward(white, darkSurface, shapeContrast), brand.toward(white, brightestDark, textContrast)),
-	}, nil
+	}
 }
 
 func newPalette(fill, accent rgb) palette {
@@ -70,18 +68,6 @@ func (p palette) css() string {
 func (t theme) favicon() string {
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="8" fill="%s"/>`+
 		`<path d="M10 25V14a6 6 0 0 1 12 0v11z" fill="%s"/></svg>`, t.light.fill, t.light.onFill)
-}
-
-func parseColor(s string) (rgb, error) {
-	digits := strings.TrimPrefix(s, "#")
-	if len(digits) == 3 {
-		digits = string([]byte{digits[0], digits[0], digits[1], digits[1], digits[2], digits[2]})
-	}
-	b, err := hex.DecodeString(digits)
-	if err != nil || len(b) != 3 {
-		return rgb{}, fmt.Errorf("%q is not a colour: write one like %s", s, defaultColor)
-	}
-	return rgb(b), nil
 }
 
 func (c rgb) String() string { return "#" + hex.EncodeToString(c[:]) }

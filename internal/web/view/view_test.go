@@ -11,15 +11,6 @@ import (
 	"time"
 )
 
-func newRenderer(t *testing.T, site Site) *Renderer {
-	t.Helper()
-	r, err := New(site)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return r
-}
-
 func draw(t *testing.T, r *Renderer, page Page) *httptest.ResponseRecorder {
 	t.Helper()
 	w := httptest.NewRecorder()
@@ -31,14 +22,14 @@ func draw(t *testing.T, r *Renderer, page Page) *httptest.ResponseRecorder {
 
 func TestUsersTextStaysTextOnEveryPage(t *testing.T) {
 	const markup = `"'><b id=x>`
-	r := newRenderer(t, Site{Name: "Shop" + markup})
+	r := New(Site{Name: "Shop" + markup})
 	pages := samples(func(s string) string { return s + markup })
 	templates, err := fs.Glob(files, "templates/pages/*")
 	if err != nil || len(templates) != len(pages) {
 		t.Fatalf("%d templates but %d samples (%v)", len(templates), len(pages), err)
 	}
 	for _, page := range pages {
-		page.Form.Error, page.Notice = markup, markup
+		page.Form.Problems, page.Notice = []Problem{{"", markup}, {"email", markup}}, markup
 		body := draw(t, r, page).Body.String()
 		if strings.Contains(body, "<b id") || !strings.Contains(body, "&lt;b id=x&gt;") {
 			t.Errorf("%s does not show markup as text", page.Content.file())
@@ -49,19 +40,16 @@ func TestUsersTextStaysTextOnEveryPage(t *testing.T) {
 	}
 }
 
-func TestEveryLinkKeepsTheBasePath(t *testing.T) {
-	r := newRenderer(t, Site{Name: "Shop", Base: "/auth"})
-	links := regexp.MustCompile(`(?:href|action|src|data-options)="(/[^"]*)"`)
-	for _, page := range samples(func(s string) string { return s }) {
-		switch page.Content.(type) {
-		case Message, Confirm, Overview, Users: // the handler supplies some of their links
-			continue
+func TestAnErrorStandsBesideItsInputOrElseAboveTheForm(t *testing.T) {
+	form := Form{Problems: []Problem{{"password", "Too short."}, {"elsewhere", "Taken."}}}
+	body := draw(t, New(Site{}), Page{Content: Reset{}, Form: form}).Body.String()
+	for _, want := range []string{`id="password-note">Too short.<`, `role="alert">.*<span>Taken.</span>`} {
+		if !regexp.MustCompile(want).MatchString(body) {
+			t.Errorf("no %s in %s", want, body)
 		}
-		for _, link := range links.FindAllStringSubmatch(draw(t, r, page).Body.String(), -1) {
-			if !strings.HasPrefix(link[1], "/auth/") {
-				t.Errorf("%s links to %s", page.Content.file(), link[1])
-			}
-		}
+	}
+	if n := strings.Count(body, "Too short."); n != 1 {
+		t.Errorf("the password's error is shown %d times", n)
 	}
 }
 
@@ -70,15 +58,12 @@ func TestAnyBrandColourIsReadable(t *testing.T) {
 		t.Fatalf("#767676 on white is %.3f, want WCAG's 4.54", got)
 	}
 	random := rand.New(rand.NewPCG(1, 2))
-	colors := []string{"#000", "#fff", "#ff0", "#777"}
+	colors := []string{"#000000", "#ffffff", "#ffff00", "#777777"}
 	for range 500 {
 		colors = append(colors, rgb{uint8(random.UintN(256)), uint8(random.UintN(256)), uint8(random.UintN(256))}.String())
 	}
 	for _, color := range colors {
-		theme, err := newTheme(color)
-		if err != nil {
-			t.Fatal(err)
-		}
+		theme := newTheme(color)
 		for surface, p := range map[rgb]palette{white: theme.light, darkSurface: theme.dark} {
 			wash := surface.mix(p.accent, 0.14)
 			for _, pair := range [][2]rgb{{p.onFill, p.fill}, {p.onFill, p.hover}, {p.accent, surface}, {p.accent, wash}} {
@@ -90,21 +75,13 @@ func TestAnyBrandColourIsReadable(t *testing.T) {
 	}
 }
 
-func TestWhatIsNoColourIsRefused(t *testing.T) {
-	for _, color := range []string{"red", "#12", "#12345g", "#123456;}"} {
-		if _, err := New(Site{Color: color}); err == nil {
-			t.Errorf("%q was accepted", color)
-		}
-	}
-}
-
 func TestOnlyTheCurrentAssetIsCachedForGood(t *testing.T) {
-	r := newRenderer(t, Site{})
+	r := New(Site{})
 	current, err := r.assetURL("pages.css")
 	if err != nil {
 		t.Fatal(err)
 	}
-	otherBrand, err := newRenderer(t, Site{Color: "#0a0"}).assetURL("pages.css")
+	otherBrand, err := New(Site{Color: "#00aa00"}).assetURL("pages.css")
 	if err != nil {
 		t.Fatal(err)
 	}

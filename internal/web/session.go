@@ -1,0 +1,81 @@
+package web
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/postern-auth/postern/internal/auth"
+	"github.com/postern-auth/postern/internal/edge"
+	"github.com/postern-auth/postern/internal/fault"
+)
+
+var (
+	// Lax, so that it arrives with a link from the app or from a mail.
+	sessionCookie = edge.Cookie{Name: edge.PagesCookie, SameSite: http.SameSiteLaxMode}
+
+	// An app's cookie will do too, so that the app can link to the account page.
+	anyCookie = edge.SignedIn(auth.AnyStyle, edge.FromCookie(edge.PagesCookie), edge.FromCookie(edge.AccessCookie))
+
+	errSignedOut = fault.New(fault.Unauthenticated, "SIGNED_OUT", "Sign in to the app first, then open this page again.")
+)
+
+// signedIn guards a page that needs a session. Without one, fail sends the visitor to sign in.
+var signedIn = edge.Guard{Session: true, Check: func(c *edge.Call) error {
+	err := anyCookie.Check(c)
+	if err != nil && fault.Of(err).Kind == fault.Unauthenticated {
+		return errSignedOut
+	}
+	return err
+}}.And(edge.CookieOrigin)
+
+// hasSession is for public pages, on which a failure to tell is as good as none.
+func (v *visit) hasSession() bool { return anyCookie.Check(v.Call) == nil }
+
+// resumeAt is the page to come back to after signing in. A form's target may not be one.
+func (v *visit) resumeAt() string {
+	if !v.posted() {
+		return v.Request.URL.RequestURI()
+	}
+	section, _, _ := strings.Cut(v.Request.URL.Path[1:], "/")
+	return "/" + section
+}
+
+// keepSession gives the browser a new session, and ends the one that it replaces.
+func (p *pages) keepSession(c *edge.Call, g *auth.Grant) (edge.None, error) {
+	if err := p.endSession(c, edge.PagesCookie); err != nil {
+		return edge.None{}, err
+	}
+	sessionCookie.Set(c, g.AccessToken, g.AccessLife)
+	return edge.None{}, nil
+}
+
+// endSession ends the session in the named cookie, if there is one.
+func (p *pages) endSession(c *edge.Call, cookie string) error {
+	err := p.Auth.SignOut(c.Context(), auth.AnyStyle, c.Cookie(cookie))
+	if err != nil && fault.Of(err).Kind == fault.Unauthenticated {
+		return nil
+	}
+	return err
+}
+
+// signOut ends every session that would let this browser back in.
+func (p *pages) signOut(v *visit) error {
+	for _, cookie := range []string{edge.PagesCookie, edge.AccessCookie} {
+		if err := p.endSession(v.Call, cookie); err != nil {
+			return err
+		}
+	}
+	sessionCookie.Clear(v.Call)
+	if target := v.returnTo(); target != "" {
+		return v.goTo(target)
+	}
+	return v.done(p.entrance(), signedOut)
+}
+
+// entrance is the page for someone who is not signed in.
+func (p *pages) entrance() string {
+	if p.Config.SignInPage {
+		return "/login"
+	}
+	return "/"
+}

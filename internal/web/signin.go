@@ -1,0 +1,55 @@
+package web
+
+import (
+	"net/url"
+
+	"github.com/postern-auth/postern/internal/auth"
+	"github.com/postern-auth/postern/internal/edge"
+	"github.com/postern-auth/postern/internal/web/view"
+)
+
+func (p *pages) homePage(v *visit) error {
+	if v.hasSession() {
+		return v.goTo("/account")
+	}
+	return v.show(view.Home{SignIn: p.Config.SignInPage, SignUp: p.offersSignUp()})
+}
+
+// unlessSignedIn sends on a visitor who has a session, unless they came to sign in again.
+func (p *pages) unlessSignedIn(page handler) handler {
+	return func(v *visit) error {
+		if !v.posted() && !v.form.Has("again") && v.hasSession() {
+			return v.goTo(v.destination())
+		}
+		return page(v)
+	}
+}
+
+func (p *pages) signInPage(v *visit) error {
+	return v.show(view.SignIn{SignUp: p.offersSignUp()})
+}
+
+func (p *pages) signIn(v *visit) error {
+	return v.enter(p.Auth.SignIn(v.Context(), p.style.Policy, v.form.Get("email"), v.form.Get("password")))
+}
+
+// enter takes the outcome of any way of signing in to its next page.
+func (v *visit) enter(grant *auth.Grant, err error) error {
+	if err == nil {
+		if _, err := v.pages.keepSession(v.Call, grant); err != nil {
+			return err
+		}
+		return v.goTo(v.destination())
+	}
+	switch stop := edge.Explain(err); {
+	case stop.MFAToken() != "":
+		return v.goTo(v.onward("/login/mfa", url.Values{"token": {stop.MFAToken()}}))
+	case stop.UnverifiedEmail() != "":
+		v.refusal = err
+		return v.show(view.Message{
+			Icon: "mail", Title: "Confirm your email first", Text: "We sent a message to " + stop.UnverifiedEmail() + ". Confirm the address, then sign in again.",
+			Next: view.Link{Label: "Back to sign in", URL: v.onward("/login", url.Values{})},
+		})
+	}
+	return err
+}

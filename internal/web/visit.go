@@ -1,0 +1,79 @@
+package web
+
+import (
+	"cmp"
+	"net/http"
+	"net/url"
+
+	"github.com/postern-auth/postern/internal/edge"
+	"github.com/postern-auth/postern/internal/web/view"
+)
+
+// visit is a request for a page.
+type visit struct {
+	*edge.Call
+	form    url.Values // the posted form, or else the query
+	refusal error      // why the form is being shown again
+	pages   *pages
+}
+
+func (p *pages) newVisit(c *edge.Call) (v *visit, err error) {
+	v = &visit{Call: c, pages: p, form: c.Request.URL.Query()}
+	if v.posted() {
+		v.form, err = c.Form()
+	}
+	return v, err
+}
+
+func (v *visit) posted() bool { return v.Request.Method == http.MethodPost }
+
+func (v *visit) param(name string) string { return v.Request.PathValue(name) }
+
+// returnTo is where the visitor asked to go after signing in, if that is allowed.
+func (v *visit) returnTo() string { return v.AllowedTarget(v.form.Get("return_to")) }
+
+// destination is where to go after signing in.
+func (v *visit) destination() string { return cmp.Or(v.returnTo(), "/account") }
+
+func (v *visit) goTo(target string) error { return v.Redirect(http.StatusSeeOther, target) }
+
+// done goes to a page that says what has succeeded.
+func (v *visit) done(path string, n notice) error { return v.goTo(path + "?done=" + string(n)) }
+
+// onward is the address of the next step of signing in or up, which keeps return_to.
+func (v *visit) onward(path string, query url.Values) string {
+	if target := v.returnTo(); target != "" {
+		query.Set("return_to", target)
+	}
+	return path + "?" + query.Encode()
+}
+
+// show draws a page whose inputs hold what was sent.
+func (v *visit) show(content view.Content) error { return v.showWith(content, nil) }
+
+// showWith draws a page whose inputs hold stored values. What was posted
+// replaces them; a query never does, so that a link cannot fill in a change.
+func (v *visit) showWith(content view.Content, stored url.Values) error {
+	page := view.Page{
+		Content: content, Form: view.Form{Values: v.form}, Notice: notices[notice(v.Query("done"))],
+		ReturnTo: v.returnTo(), Now: v.pages.Now(),
+	}
+	if stored != nil {
+		for name := range stored {
+			if v.posted() && v.form.Has(name) {
+				stored[name] = v.form[name]
+			}
+		}
+		page.Form.Values = stored
+	}
+	if v.Caller != nil {
+		page.Viewer = new(v.pages.person(v.Caller.User))
+	}
+	status := http.StatusOK
+	if v.refusal != nil {
+		failure := edge.Explain(v.refusal)
+		failure.SetRetryAfter(v.Call)
+		status, page.Form.Problems = failure.Status, problems(failure)
+	}
+	return v.pages.renderer.Render(v, status, page)
+}
