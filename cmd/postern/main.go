@@ -42,6 +42,7 @@ func rootCommand() *cobra.Command {
 		billingCommand(),
 		backupCommand(),
 		configCommand(),
+		mailCommand(),
 		exportCommand(),
 		importCommand(),
 		restoreCommand(),
