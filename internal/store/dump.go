@@ -52,7 +52,7 @@ var ErrNotEmpty = errors.New("this database is already in use")
 
 // scratchTables may have rows in a database that has been served from but has
 // never had an account. Nothing is lost by dropping those.
-var scratchTables = []string{"meta", "jobs", "counters", "challenges"}
+var scratchTables = []string{"meta", "jobs", "counters", "challenges", "signing_keys"}
 
 // Loader fills an unused database with the rows of another.
 type Loader struct {
