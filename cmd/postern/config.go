@@ -1,10 +1,8 @@
 package main
 
 import (
-	"fmt"
 	"os"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
@@ -22,21 +20,17 @@ func configCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			var rows strings.Builder
-			rows.WriteString("SETTING\tFROM\tVALUE\n")
+			var rows [][]string
 			for _, s := range cfg.Settings {
 				if all || !s.Idle || s.Source != "default" {
-					fmt.Fprintf(&rows, "%s\t%s\t%s\n", s.Name, s.Source, s.Value)
+					rows = append(rows, []string{s.Name, s.Source, s.Value})
 				}
 			}
-			table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
-			if _, err := table.Write([]byte(rows.String())); err != nil {
-				return err
-			}
+			err = printTable(cmd, []string{"SETTING", "FROM", "VALUE"}, rows)
 			for _, warning := range cfg.Warnings {
-				defer cmd.PrintErrln("warning:", warning)
+				cmd.PrintErrln("warning:", warning)
 			}
-			return table.Flush()
+			return err
 		},
 	}
 	addServeFlags(cmd)

@@ -47,7 +47,9 @@ func rootCommand() *cobra.Command {
 		importCommand(),
 		restoreCommand(),
 		keysCommand(),
+		jobsCommand(),
 		serveCommand(),
+		usersCommand(),
 		versionCommand(),
 	)
 	return root

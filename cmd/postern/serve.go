@@ -37,6 +37,9 @@ func serve(cmd *cobra.Command, _ []string) error {
 	defer func() { _ = listener.Close() }() // already closed, once it has been served
 	return openApp(cmd, false, func(a *app.App) error {
 		a.Start()
+		if err := serveMetrics(cmd.Context(), a); err != nil {
+			return err
+		}
 		for _, warning := range a.Config.Warnings {
 			a.Log.Warn(warning)
 		}

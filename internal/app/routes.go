@@ -3,6 +3,7 @@ package app
 import (
 	"sync"
 
+	"github.com/postern-auth/postern/internal/api/admin"
 	"github.com/postern-auth/postern/internal/api/check"
 	"github.com/postern-auth/postern/internal/api/otp"
 	"github.com/postern-auth/postern/internal/api/system"
@@ -27,6 +28,7 @@ func (a *App) mount() {
 		a.Edge.Mount(&style.API)
 	}
 	a.Edge.Mount(check.New(a.Auth, a.Styles))
+	a.Edge.Mount(admin.New(a.Auth))
 	a.Edge.Mount(system.New(a.DB.Ping, sync.OnceValue(func() map[string]any { return a.Edge.OpenAPI(Version()) })))
 	a.Edge.Mount(webhook.New(a.Billing))
 	a.Pages = web.New(web.Deps{Config: a.Config, Auth: a.Auth, Styles: a.Styles, Now: a.Now})

@@ -53,6 +53,11 @@ func (a *Admin) Create(ctx context.Context, email string, change AccountChange) 
 		if err := a.s.billing.ClaimLegacy(tx, u); err != nil {
 			return err
 		}
+		if u.Verified() {
+			if err := a.s.billing.Verified(tx, u); err != nil {
+				return err
+			}
+		}
 		return a.audit(ctx, tx, ActionCreated, u, u.Role)
 	})
 }

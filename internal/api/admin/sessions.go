@@ -5,13 +5,19 @@ import (
 	"github.com/postern-auth/postern/internal/edge"
 )
 
-type sessionList struct {
+// SessionList is an account's live sessions.
+type SessionList struct {
 	Sessions []Session `json:"sessions"`
 }
 
-func listSessions(c *edge.Call, admin *auth.Admin, u *auth.User, _ edge.None) (sessionList, error) {
+// SessionListOf renders sessions.
+func SessionListOf(sessions []*auth.Session) SessionList {
+	return SessionList{edge.List(sessions, sessionOf)}
+}
+
+func listSessions(c *edge.Call, admin *auth.Admin, u *auth.User, _ edge.None) (SessionList, error) {
 	sessions, err := admin.Sessions(c.Context(), u.ID)
-	return sessionList{edge.List(sessions, sessionOf)}, err
+	return SessionListOf(sessions), err
 }
 
 // Ended says how many sessions were ended.
