@@ -106,6 +106,9 @@ func (s *Service) evict(tx *store.Tx, u *User) error {
 	if err := tx.DeleteIdentities(u.ID); err != nil {
 		return err
 	}
+	if err := tx.DeletePasskeys(u.ID); err != nil {
+		return err
+	}
 	return s.revoke(tx, u, "")
 }
 

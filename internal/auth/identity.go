@@ -162,6 +162,9 @@ func (s *Service) keepAWayIn(tx *store.Tx, u *User) error {
 	if u.PasswordHash != "" {
 		return nil
 	}
+	if keys, err := tx.Passkeys(u.ID); err != nil || len(keys) > 0 && s.PasskeysOffered() {
+		return err
+	}
 	links, err := tx.Identities(u.ID)
 	if err != nil {
 		return err

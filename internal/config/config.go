@@ -37,6 +37,9 @@ type Config struct {
 
 	SignInPage            bool
 	SignUpPage            bool
+	PasskeyDomain         string // the WebAuthn relying party id
+	PasskeyAndroidOrigins []string
+
 	SignupOpen            bool
 	SkipEmailVerification bool
 	AllowUnverified       bool

@@ -42,6 +42,7 @@ func (c *Config) readNetwork(r *reader) {
 	if c.CookieDomain != "" && !strings.HasSuffix("."+public.Hostname(), "."+c.CookieDomain) {
 		r.problem("POSTERN_COOKIE_DOMAIN", "browsers accept only %s (from POSTERN_PUBLIC_URL) or a domain above it", public.Hostname())
 	}
+	c.readPasskeys(r, public.Hostname())
 	c.TrustedProxies = read(r, "POSTERN_TRUSTED_PROXIES", "", listOf(parseNetwork))
 	c.ClientIPHeader = r.text("POSTERN_CLIENT_IP_HEADER", "X-Forwarded-For")
 	if len(c.TrustedProxies) == 0 && !strings.EqualFold(c.ClientIPHeader, "X-Forwarded-For") {

@@ -49,3 +49,8 @@ func (tx *Tx) SaveChallenge(c *Challenge) error {
 func (tx *Tx) EndChallenges(u *User) error {
 	return tx.run(`UPDATE challenges SET code_expires_at = NULL, link_expires_at = NULL WHERE user_id = $1 OR email = $2`, u.ID, u.Email)
 }
+
+// EndLinks spends an account's links for one purpose, whatever address they went to.
+func (tx *Tx) EndLinks(userID, purpose string) error {
+	return tx.run(`UPDATE challenges SET link_expires_at = NULL WHERE user_id = $1 AND purpose = $2`, userID, purpose)
+}

@@ -26,6 +26,7 @@ func (db *DB) Purge(ctx context.Context, now time.Time, auditRetention time.Dura
 		{"challenges", "email, purpose", "expires_at", now},
 		{"counters", "subject, scope", "expires_at", now},
 		{"known_networks", "user_id, network", "expires_at", now},
+		{"totp_enrolments", "user_id", "expires_at", now},
 		{"jobs", "id", "failed_at", now.Add(-failedJobTTL)},
 		{"changes", "number", "at", time.Now().Add(-changesTTL)},
 	}

@@ -80,6 +80,11 @@ func (tx *Tx) TouchSession(id string, at time.Time) error {
 	return tx.run(`UPDATE sessions SET last_used_at = $2 WHERE id = $1 AND last_used_at < $2`, id, at)
 }
 
+// Reauthenticate records when a session's holder last proved who they are.
+func (tx *Tx) Reauthenticate(id string, at time.Time) error {
+	return tx.hit(`UPDATE sessions SET authenticated_at = $2 WHERE id = $1`, id, at)
+}
+
 // Ending a session also brings its expiry forward, from which the purge counts.
 const endSessions = `UPDATE sessions SET ended_at = $3, expires_at = $3
 	WHERE user_id = $1 AND ended_at IS NULL AND expires_at > $3 AND `

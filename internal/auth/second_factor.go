@@ -1,0 +1,152 @@
+package auth
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/pquerna/otp/hotp"
+
+	"github.com/postern-auth/postern/internal/fault"
+	"github.com/postern-auth/postern/internal/store"
+	"github.com/postern-auth/postern/internal/token"
+)
+
+// Actions in the audit log.
+const (
+	ActionWrongFactor  = "totp.wrong"
+	ActionRecoveryUsed = "totp.recovery_code_used"
+)
+
+// Refusals of a second factor.
+var (
+	ErrMFAToken    = fault.New(fault.Unauthenticated, "MFA_TOKEN_INVALID", "This sign-in has expired or is already complete. Please sign in again.")
+	ErrFactorWrong = fault.New(fault.Invalid, "MFA_CODE_INVALID", "Incorrect code.")
+
+	ErrFactorBudget = fault.New(fault.Limited, "TOO_MANY_MFA_CODES", "Too many incorrect codes. Use a recovery code, or try again later.")
+)
+
+const (
+	totpPeriod = 30 // seconds
+
+	// An account takes so many wrong codes in a row in a day. A reset does not
+	// refill this, or a mailbox would buy guesses without end.
+	wrongFactorBudget = 10
+	wrongFactorScope  = "second factor"
+)
+
+// SignInWithSecondFactor finishes a sign-in that stopped with an MFAError. The
+// code is the authenticator's or a recovery code. Only success spends the token.
+func (s *Service) SignInWithSecondFactor(ctx context.Context, p *Policy, mfaToken, code string) (*Grant, error) {
+	half, err := token.OpenTicket[halfSignIn](s.keys, kindMFA, mfaToken, s.now())
+	if err != nil || half.Style != p.Style {
+		return nil, ErrMFAToken
+	}
+	code, spendCode := tidyCode(code), s.spendTOTPCode
+	switch {
+	case len(code) == recoveryCodeLength:
+		spendCode = s.spendRecoveryCode
+	case !isTOTPCode(code):
+		return nil, ErrFactorWrong.Saying("Enter the %d digits from your authenticator app, or a recovery code.", codeLength)
+	}
+	return s.finishSignIn(ctx, p, half.Method, true, func(tx *store.Tx) (*User, error) {
+		u, err := store.Optional(tx.LockUser(half.UserID))
+		if err != nil {
+			return nil, err
+		}
+		if u == nil || u.Epoch != half.Epoch || len(u.TOTPSecret) == 0 {
+			return nil, ErrMFAToken
+		}
+		if err := s.checkTicketUnused(tx.Reader, half.ID, ErrMFAToken); err != nil {
+			return nil, err
+		}
+		if err := spendCode(ctx, tx, u, code); err != nil {
+			return nil, err
+		}
+		if err := s.useTicket(tx, half.ID, ErrMFAToken); err != nil {
+			return nil, err
+		}
+		return u, tx.SaveUser(u)
+	})
+}
+
+func isTOTPCode(code string) bool {
+	return len(code) == codeLength && strings.Trim(code, token.Digits) == ""
+}
+
+// spendTOTPCode accepts the code of this time step or of one beside it, unless
+// that step or a later one has been used. The caller saves the locked account.
+func (s *Service) spendTOTPCode(ctx context.Context, tx *store.Tx, u *User, code string) error {
+	if err := s.withinFactorBudget(tx.Reader, u); err != nil {
+		return err
+	}
+	secret, err := s.keys.Open(sealTOTP, u.TOTPSecret)
+	if err != nil {
+		return fmt.Errorf("the TOTP secret of %s: %w", u.ID, err)
+	}
+	now := s.now().Unix() / totpPeriod
+	for step := now + 1; step >= now-1; step-- {
+		right, err := hotp.GenerateCode(string(secret), uint64(step))
+		switch {
+		case err != nil:
+			return fmt.Errorf("the TOTP secret of %s: %w", u.ID, err)
+		case !token.Equal(code, right):
+			continue
+		case step <= u.TOTPStep:
+			return ErrFactorWrong.Saying("That code has been used. Wait for the next one.")
+		}
+		u.TOTPStep = step
+		return tx.ClearCounters(u.ID, wrongFactorScope)
+	}
+	return s.countWrongFactor(ctx, tx, u)
+}
+
+// spendRecoveryCode accepts a right code whatever the budget: these are too
+// long to guess, and whoever has stolen the password must not lock the owner out.
+func (s *Service) spendRecoveryCode(ctx context.Context, tx *store.Tx, u *User, code string) error {
+	right, err := tx.SpendRecoveryCode(u.ID, s.hashRecoveryCode(u, code))
+	if err != nil {
+		return err
+	}
+	if !right {
+		if err := s.withinFactorBudget(tx.Reader, u); err != nil {
+			return err
+		}
+		return s.countWrongFactor(ctx, tx, u)
+	}
+	left, err := tx.RecoveryCodesLeft(u.ID)
+	if err != nil {
+		return err
+	}
+	if err := tx.ClearCounters(u.ID, wrongFactorScope); err != nil {
+		return err
+	}
+	return s.announce(ctx, tx, ActionRecoveryUsed, u, "", "A recovery code was used to sign in. You have "+count(left, "code")+" left.")
+}
+
+func (s *Service) withinFactorBudget(r store.Reader, u *User) error {
+	wrong, err := r.Counter(u.ID, wrongFactorScope, s.now())
+	if err == nil && wrong.Count >= wrongFactorBudget {
+		return ErrFactorBudget.After(wrong.ExpiresAt.Sub(s.now()))
+	}
+	return err
+}
+
+// countWrongFactor gives ErrFactorWrong. The guess that ends the budget is
+// reported to the owner, whose password is probably known to the guesser.
+func (s *Service) countWrongFactor(ctx context.Context, tx *store.Tx, u *User) error {
+	wrong, err := tx.Count(u.ID, wrongFactorScope, s.now(), day)
+	if err != nil {
+		return err
+	}
+	if err := s.auditStranger(ctx, tx, ActionWrongFactor, u, ""); err != nil {
+		return err
+	}
+	if wrong.Count == wrongFactorBudget {
+		sentence := "Too many incorrect two-step codes were entered for your account, so only recovery codes will work for up to a day."
+		if err := s.notify(ctx, tx, u, sentence); err != nil {
+			return err
+		}
+	}
+	return store.Keep(ErrFactorWrong)
+}
