@@ -1,0 +1,3 @@
+// Package providerflows holds only tests: sign-in by provider through the whole
+// server, for every style that has it.
+package providerflows
