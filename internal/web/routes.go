@@ -7,7 +7,7 @@ import (
 )
 
 func (p *pages) routes() []route {
-	return slices.Concat(p.publicRoutes())
+	return slices.Concat(p.publicRoutes(), p.adminRoutes())
 }
 
 func (p *pages) publicRoutes() []route {
@@ -15,7 +15,8 @@ func (p *pages) publicRoutes() []route {
 	signIn, signUp := onlyIf(p.Config.SignInPage), onlyIf(p.Config.SignUpPage).And(p.signUpOpen())
 	return []route{
 		{path: "/{$}", guard: edge.Public, page: p.homePage},
-		{path: "/login", guard: signIn, limit: limit("login"), page: p.unlessSignedIn(p.signInPage), submit: p.signIn},
+		{path: "/dashboard", guard: edge.Public, page: p.homePage}, // where the otp style lands when there is no app yet
+		{path: "/login", guard: signIn, limit: limit("login"), page: p.unlessSignedIn(afterProvider(p.signInPage)), submit: p.signIn},
 		{path: "/logout", guard: edge.Public, submit: p.signOut},
 
 		{path: "/signup", guard: signUp, limit: limit("signup"), page: p.unlessSignedIn(p.signUpPage), submit: p.startSignUp},
@@ -27,6 +28,25 @@ func (p *pages) publicRoutes() []route {
 		{path: "/verify-email", guard: edge.Public, limit: limit("verify"), page: p.verifyPage, submit: p.verify},
 		{path: "/verify-email/disown", guard: edge.Public, limit: limit("verify"), submit: p.disown, retry: p.verifyPage},
 	}
+}
+
+func (p *pages) adminRoutes() []route {
+	admin := p.asAdmin
+	routes := []route{
+		{path: "/admin", guard: signedIn, page: admin(p.overviewPage)},
+		{path: "/admin/users", guard: signedIn, page: admin(p.usersPage)},
+		{path: "/admin/users/new", guard: signedIn, page: admin(p.newUserPage), submit: admin(p.createUser)},
+		{path: "/admin/users/{id}", guard: signedIn, page: admin(p.userPage), submit: admin(p.updateUser)},
+		{path: "/admin/users/{id}/sign-out", guard: signedIn, submit: admin(p.endUserSessions), retry: admin(p.userPage)},
+		{path: "/admin/users/{id}/sessions/{session}/end", guard: signedIn, submit: admin(p.endUserSession), retry: admin(p.userPage)},
+		{path: "/admin/audit", guard: signedIn, page: admin(p.auditPage)},
+		{path: "/admin/jobs", guard: signedIn, page: admin(p.jobsPage)},
+		{path: "/admin/jobs/{id}/retry", guard: signedIn, submit: admin(p.retryJob), retry: admin(p.jobsPage)},
+	}
+	for _, a := range userActions {
+		routes = append(routes, route{path: "/admin/users/{id}/" + a.name, guard: signedIn, page: admin(a.ask), submit: admin(a.submit)})
+	}
+	return routes
 }
 
 // onlyIf hides the routes of a page that is switched off.

@@ -41,12 +41,9 @@ func (v *visit) resumeAt() string {
 }
 
 // keepSession gives the browser a new session, and ends the one that it replaces.
-func (p *pages) keepSession(c *edge.Call, g *auth.Grant) (edge.None, error) {
-	if err := p.endSession(c, edge.PagesCookie); err != nil {
-		return edge.None{}, err
-	}
+func (p *pages) keepSession(c *edge.Call, g *auth.Grant) {
+	_ = p.endSession(c, edge.PagesCookie) // tidying up must not fail a sign-in that has succeeded
 	sessionCookie.Set(c, g.AccessToken, g.AccessLife)
-	return edge.None{}, nil
 }
 
 // endSession ends the session in the named cookie, if there is one.
@@ -69,7 +66,7 @@ func (p *pages) signOut(v *visit) error {
 	if target := v.returnTo(); target != "" {
 		return v.goTo(target)
 	}
-	return v.done(p.entrance(), signedOut)
+	return v.done(nil, p.entrance(), signedOut)
 }
 
 // entrance is the page for someone who is not signed in.

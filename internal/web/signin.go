@@ -26,7 +26,7 @@ func (p *pages) unlessSignedIn(page handler) handler {
 }
 
 func (p *pages) signInPage(v *visit) error {
-	return v.show(view.SignIn{SignUp: p.offersSignUp()})
+	return v.show(view.SignIn{Providers: p.providers(), SignUp: p.offersSignUp()})
 }
 
 func (p *pages) signIn(v *visit) error {
@@ -36,14 +36,12 @@ func (p *pages) signIn(v *visit) error {
 // enter takes the outcome of any way of signing in to its next page.
 func (v *visit) enter(grant *auth.Grant, err error) error {
 	if err == nil {
-		if _, err := v.pages.keepSession(v.Call, grant); err != nil {
-			return err
-		}
+		v.pages.keepSession(v.Call, grant)
 		return v.goTo(v.destination())
 	}
 	switch stop := edge.Explain(err); {
 	case stop.MFAToken() != "":
-		return v.goTo(v.onward("/login/mfa", url.Values{"token": {stop.MFAToken()}}))
+		return v.AskSecondFactor(edge.PendingSignIn{Token: stop.MFAToken(), Style: v.pages.style.Policy.Style, Next: v.destination()})
 	case stop.UnverifiedEmail() != "":
 		v.refusal = err
 		return v.show(view.Message{

@@ -22,7 +22,7 @@ func (p *pages) signUpOpen() edge.Guard {
 }
 
 func (p *pages) signUpPage(v *visit) error {
-	return v.show(view.SignUp{SignIn: p.Config.SignInPage})
+	return v.show(view.SignUp{Providers: p.providers(), SignIn: p.Config.SignInPage})
 }
 
 func (p *pages) startSignUp(v *visit) error {

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/url"
 
+	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/web/view"
 )
@@ -14,11 +15,12 @@ type visit struct {
 	*edge.Call
 	form    url.Values // the posted form, or else the query
 	refusal error      // why the form is being shown again
+	notice  notice
 	pages   *pages
 }
 
 func (p *pages) newVisit(c *edge.Call) (v *visit, err error) {
-	v = &visit{Call: c, pages: p, form: c.Request.URL.Query()}
+	v = &visit{Call: c, pages: p, form: c.Request.URL.Query(), notice: notice(c.Query("done"))}
 	if v.posted() {
 		v.form, err = c.Form()
 	}
@@ -37,8 +39,30 @@ func (v *visit) destination() string { return cmp.Or(v.returnTo(), "/account") }
 
 func (v *visit) goTo(target string) error { return v.Redirect(http.StatusSeeOther, target) }
 
-// done goes to a page that says what has succeeded.
-func (v *visit) done(path string, n notice) error { return v.goTo(path + "?done=" + string(n)) }
+// done goes to a page that says what has succeeded, unless err says that it has not.
+func (v *visit) done(err error, path string, n notice) error {
+	if err != nil {
+		return err
+	}
+	return v.goTo(path + "?done=" + string(n))
+}
+
+// given returns a field of the form, or nil if the form has none of that name.
+func (v *visit) given(name string) *string {
+	if !v.form.Has(name) {
+		return nil
+	}
+	return new(v.form.Get(name))
+}
+
+func (v *visit) currentPassword() string { return v.form.Get("currentPassword") }
+
+func (v *visit) profileChange() auth.ProfileChange {
+	return auth.ProfileChange{
+		Name: v.given("name"), Username: v.given("username"), FirstName: v.given("firstName"), LastName: v.given("lastName"),
+		Avatar: v.given("avatar"), Language: v.given("language"), Timezone: v.given("timezone"),
+	}
+}
 
 // onward is the address of the next step of signing in or up, which keeps return_to.
 func (v *visit) onward(path string, query url.Values) string {
@@ -55,7 +79,7 @@ func (v *visit) show(content view.Content) error { return v.showWith(content, ni
 // replaces them; a query never does, so that a link cannot fill in a change.
 func (v *visit) showWith(content view.Content, stored url.Values) error {
 	page := view.Page{
-		Content: content, Form: view.Form{Values: v.form}, Notice: notices[notice(v.Query("done"))],
+		Content: content, Form: view.Form{Values: v.form}, Notice: notices[v.notice],
 		ReturnTo: v.returnTo(), Now: v.pages.Now(),
 	}
 	if stored != nil {
@@ -67,7 +91,7 @@ func (v *visit) showWith(content view.Content, stored url.Values) error {
 		page.Form.Values = stored
 	}
 	if v.Caller != nil {
-		page.Viewer = new(v.pages.person(v.Caller.User))
+		page.Viewer = new(person(v.Caller.User))
 	}
 	status := http.StatusOK
 	if v.refusal != nil {

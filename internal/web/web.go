@@ -4,7 +4,6 @@
 package web
 
 import (
-	"net/http"
 	"time"
 
 	"github.com/postern-auth/postern/internal/auth"
@@ -34,13 +33,16 @@ func New(d Deps) *edge.Style {
 	p.style = &edge.Style{
 		API:      edge.API{Name: config.Pages, Prefix: "/", Fail: edge.RawErrors(p.fail)},
 		Settings: settings,
-		Login:    edge.LoginReply(p.keepSession),
+		Login: edge.LoginReply(func(c *edge.Call, g *auth.Grant) (edge.None, error) {
+			p.keepSession(c, g)
+			return edge.None{}, nil
+		}),
 		Policy: &auth.Policy{
 			Style: config.Pages, Opaque: true, AccessTTL: settings.AccessTTL,
 			Proof: auth.ByLink, RequireVerified: true, ResendOnSignIn: true, QuietSignup: true,
 		},
 	}
-	p.style.Routes = []edge.Route{{Pattern: "GET " + view.AssetPath + "{name}", Guard: edge.Public, Handle: edge.Raw(p.asset, http.StatusOK)}}
+	p.style.Routes = append(p.providerRoutes(), edge.Route{Pattern: "GET " + view.AssetPath + "{name}", Guard: edge.Public, Handle: edge.Raw(p.asset)})
 	for _, r := range p.routes() {
 		p.style.Routes = append(p.style.Routes, p.expand(r)...)
 	}

@@ -39,10 +39,10 @@ type Passkey struct {
 
 // Event is one line of the audit log.
 type Event struct {
-	At                time.Time
-	What, Detail      string
-	UserID, User      string
-	Actor, IP, Device string
+	At                   time.Time
+	What, Action, Detail string
+	UserID, User         string
+	Actor, IP, Device    string
 }
 
 // Subscription is what an account pays for.

@@ -47,9 +47,9 @@ type Audit struct {
 
 // Job is mail or other background work that could not be done.
 type Job struct {
-	ID, Kind, Error string
-	Attempts        int
-	Created         time.Time
+	ID, Summary, Error string
+	Attempts           int
+	Queued             time.Time
 }
 
 // Jobs is one page of failed jobs.

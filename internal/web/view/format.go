@@ -56,7 +56,11 @@ func number(n int) string {
 
 // words turns an identifier such as past_due into "Past due".
 func words(identifier string) string {
-	r := []rune(strings.NewReplacer("_", " ", ".", " ", "-", " ").Replace(identifier))
+	return capital(strings.NewReplacer("_", " ", ".", " ").Replace(identifier))
+}
+
+func capital(s string) string {
+	r := []rune(s)
 	if len(r) > 0 {
 		r[0] = unicode.ToUpper(r[0])
 	}

@@ -109,6 +109,7 @@ func (r *Renderer) functions() template.FuncMap {
 		"monogram": monogram,
 		"number":   number,
 		"words":    words,
+		"capital":  capital,
 		"hint":     withHint,
 		"optional": asOptional,
 		"focus":    withFocus,

@@ -36,7 +36,7 @@ func samples(said func(string) string) []Page {
 		SecondFactor{}, Forgot{SignIn: true}, Reset{person.Email}, Verify{person.Email}, ConfirmEmail{person.Email},
 		Message{Icon: "alert", Failed: true, Title: "This link has expired", Text: said("Ask for a new one."), Next: Link{"Sign in", "/login"}},
 		Confirm{Title: "Delete your account?", Text: said("This cannot be undone."), Button: "Delete", Action: "/x", Cancel: "/",
-			Danger: true, AskPassword: true, Fields: url.Values{said("k"): {said("v")}}},
+			Danger: true, AskPassword: true, AskReason: true},
 		Account{HasPassword: true, TOTP: true, PasskeysOffered: true, Passkeys: []Passkey{{ID: "1", Name: said("Laptop"), Created: now}},
 			Identities: identities, Sessions: sessions, Events: events, Subscription: plan},
 		ChangePassword{HasPassword: true, AskPassword: true}, ChangeEmail{}, AddPasskey{}, RenamePasskey{ID: "1"},
@@ -47,7 +47,7 @@ func samples(said func(string) string) []Page {
 		Users{People: people, Paging: Paging{Next: "/admin/users?after=3"}}, NewUser{},
 		User{Person: person, TOTP: true, Identities: identities[:1], Sessions: sessions, Events: events, Subscription: plan},
 		Audit{Events: events},
-		Jobs{Jobs: []Job{{ID: "1", Kind: "mail", Error: said("550 5.1.1 no such mailbox"), Attempts: 1, Created: now}}},
+		Jobs{Jobs: []Job{{ID: "1", Summary: said("reset mail to owner@example.com"), Error: said("550 5.1.1 no such mailbox"), Attempts: 1, Queued: now}}},
 	} {
 		values := url.Values{"email": {person.Email}, "name": {person.Name}, "token": {said("t")}, "q": {said("")}, "password": {"typed-secret"}}
 		pages = append(pages, Page{Content: content, Viewer: &person, Form: Form{Values: values}, ReturnTo: said("/account"), Now: now})

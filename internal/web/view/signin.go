@@ -1,7 +1,5 @@
 package view
 
-import "net/url"
-
 // Provider is an outside service that people can sign in with.
 type Provider struct{ ID, Name string }
 
@@ -52,13 +50,12 @@ type Message struct {
 	Follow            bool // go to Next without waiting for a click
 }
 
-// Confirm asks before an action and then posts Fields to it.
+// Confirm asks before an action.
 type Confirm struct {
-	Title, Text, Button string
-	Action, Cancel      string
-	Fields              url.Values
-	Danger              bool
-	AskPassword         bool
+	Title, Text, Button    string
+	Action, Cancel         string
+	Danger                 bool
+	AskPassword, AskReason bool
 }
 
 func (Home) file() string         { return "home" }
