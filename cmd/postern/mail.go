@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -11,19 +10,9 @@ import (
 )
 
 func mailCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "mail", Short: "Check the mail set-up", Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() }}
-	cmd.AddCommand(&cobra.Command{
-		Use:   "test ADDRESS",
-		Short: "Send one mail now, and say what is wrong if that fails",
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return errors.New("give one address to send to: postern mail test you@example.com")
-			}
-			return nil
-		},
-		RunE: mailTest,
+	return group("mail", "Check the mail set-up", &cobra.Command{
+		Use: "test ADDRESS", Short: "Send one mail now, and say what is wrong if that fails", Args: namedArgs, RunE: mailTest,
 	})
-	return cmd
 }
 
 // mailTest goes round the queue and opens no database, so it works before the first start.

@@ -6,6 +6,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/fault"
 	"github.com/postern-auth/postern/internal/store"
 	"github.com/postern-auth/postern/internal/token"
@@ -23,6 +24,7 @@ type guess struct {
 	purpose purpose
 	email   string
 	code    string
+	reveal  bool // the answer may tell that the address has no account
 }
 
 // newGuess reads a code as people paste it. One of the wrong form costs no attempt.
@@ -35,7 +37,7 @@ func newGuess(p purpose, email, code string) (guess, error) {
 	if p.alphabet == token.Digits && (len(code) != codeLength || strings.Trim(code, token.Digits) != "") {
 		return guess{}, fault.Validation("code", "The code must be exactly %d digits.", codeLength)
 	}
-	return guess{p, email, code}, nil
+	return guess{purpose: p, email: email, code: code}, nil
 }
 
 // tidyCode drops the spaces, dashes and invisible marks that come with a pasted code.
@@ -63,7 +65,7 @@ func (s *Service) checkCode(ctx context.Context, tx *store.Tx, g guess, u *User)
 	}
 	matches := token.Equal(c.CodeHash, s.hashCode(g.purpose, g.email, g.code))
 	spent := c.CodeHash != "" && c.CodeExpiresAt.IsZero()
-	discreet := g.purpose.unasked && !s.cfg.Literal.RevealAccounts
+	discreet := g.purpose.unasked && !g.reveal
 	switch {
 	case wrong.Count >= wrongCodeBudget:
 		return nil, ErrCodeBudget.After(wrong.ExpiresAt.Sub(now))
@@ -94,7 +96,7 @@ func (s *Service) checkCode(ctx context.Context, tx *store.Tx, g guess, u *User)
 
 // checkAccountCode is checkCode for a code mailed to an account, which it returns locked.
 func (s *Service) checkAccountCode(ctx context.Context, tx *store.Tx, g guess) (*User, *store.Challenge, error) {
-	u, err := s.lockByAddress(tx, g.email)
+	u, err := lockByAddress(tx, g.email, g.reveal)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -108,11 +110,17 @@ func (s *Service) checkAccountCode(ctx context.Context, tx *store.Tx, g guess) (
 	return u, c, nil
 }
 
+// reveals reports whether a style may tell that an address has no account. The
+// literal behaviour "reveal-accounts" covers only the styles whose clients expect it.
+func (s *Service) reveals(p *Policy) bool {
+	return s.cfg.Literal.RevealAccounts && (p.Style == config.Bearer || p.Style == config.Mobile)
+}
+
 // lockByAddress locks the account of an address that a stranger may have typed.
-// If there is none it gives nil, or ErrNoAccount where the operator allows that to be told.
-func (s *Service) lockByAddress(tx *store.Tx, email string) (*User, error) {
+// If there is none it gives nil, or with reveal, ErrNoAccount.
+func lockByAddress(tx *store.Tx, email string, reveal bool) (*User, error) {
 	u, err := store.Optional(tx.LockUserByEmail(email))
-	if err == nil && u == nil && s.cfg.Literal.RevealAccounts {
+	if err == nil && u == nil && reveal {
 		return nil, ErrNoAccount
 	}
 	return u, err

@@ -15,7 +15,7 @@ func (s *Service) RequestReset(ctx context.Context, p *Policy, email string) err
 		return err
 	}
 	return s.db.Write(ctx, func(tx *store.Tx) error {
-		u, err := s.lockByAddress(tx, email)
+		u, err := lockByAddress(tx, email, s.reveals(p))
 		if err != nil {
 			return err
 		}
@@ -55,6 +55,7 @@ func (s *Service) ResetByCode(ctx context.Context, p *Policy, email, code, passw
 	if err != nil {
 		return err
 	}
+	g.reveal = s.reveals(p)
 	return s.reset(ctx, password, func(tx *store.Tx) (*User, error) {
 		u, c, err := s.checkAccountCode(ctx, tx, g)
 		if err != nil {

@@ -52,7 +52,8 @@ func (s *Service) VerifySignup(ctx context.Context, email, code string) (string,
 }
 
 // CompleteSignup makes the account of a registration token and signs it in.
-// The address is the token's, not r's; that it is unique stops a second use.
+// The address is the token's, not r's. A token makes one account, even if that
+// account has since given the address up.
 func (s *Service) CompleteSignup(ctx context.Context, p *Policy, registrationToken string, r Registration) (*Grant, error) {
 	claims, err := s.keys.Signer(kindRegistration).Verify(registrationToken, s.now())
 	if err != nil {
@@ -64,7 +65,16 @@ func (s *Service) CompleteSignup(ctx context.Context, p *Policy, registrationTok
 		return nil, err
 	}
 	u.VerifiedAt = u.CreatedAt
-	return s.signIn(ctx, p, MethodPassword, func(tx *store.Tx) (*User, error) { return u, s.signUp(ctx, tx, u) })
+	return s.signIn(ctx, p, MethodPassword, func(tx *store.Tx) (*User, error) {
+		if err := s.signUp(ctx, tx, u); err != nil {
+			return nil, err
+		}
+		uses, err := tx.Count(claims.ID, kindRegistration, s.now(), registrationTTL)
+		if err == nil && uses.Count > 1 {
+			return nil, ErrRegistrationToken
+		}
+		return u, err
+	})
 }
 
 // RequestRegistrationCode mails a code for RegisterWithCode to any address, taken or not.

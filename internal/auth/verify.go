@@ -39,6 +39,7 @@ func (s *Service) VerifyCode(ctx context.Context, email, code string) error {
 	if err != nil {
 		return err
 	}
+	g.reveal = s.cfg.Literal.RevealAccounts
 	return s.db.Write(ctx, func(tx *store.Tx) error {
 		_, err := s.verifyCode(ctx, tx, g)
 		return err

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"strings"
 	"time"
 )
@@ -75,7 +76,9 @@ const (
 )
 
 var (
-	insertUser = `INSERT INTO users (` + userWritten + `) VALUES (` + placeholders(userWritten) + `) RETURNING number`
+	// Naming the address makes both engines report that clash first when there are several.
+	insertUser = `INSERT INTO users (` + userWritten + `) VALUES (` + placeholders(userWritten) + `)
+		ON CONFLICT (email) DO NOTHING RETURNING number`
 	updateUser = `UPDATE users SET (` + strings.TrimPrefix(userWritten, "id, ") + `) = (` +
 		strings.TrimPrefix(placeholders(userWritten), "$1, ") + `) WHERE id = $1`
 )
@@ -123,7 +126,11 @@ func (tx *Tx) LockUserByEmail(email string) (*User, error) {
 // CreateUser stores a new account and sets its Number. A clash is a duplicate
 // of "email" or "username".
 func (tx *Tx) CreateUser(u *User) error {
-	return tx.scan([]any{&u.Number}, insertUser, u.values()...)
+	err := tx.scan([]any{&u.Number}, insertUser, u.values()...)
+	if errors.Is(err, ErrNotFound) {
+		return &DuplicateError{index: "users.email"}
+	}
+	return err
 }
 
 // SaveUser stores every field of an account that this transaction has locked or made.

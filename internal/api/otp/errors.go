@@ -16,7 +16,6 @@ var renamed = map[string]*fault.Error{
 	auth.ErrCodeExpired.Code:   {Code: "OTP_EXPIRED"},
 	auth.ErrCodeExhausted.Code: {Code: "OTP_EXPIRED", Message: auth.ErrCodeExpired.Message},
 	auth.ErrNoCode.Code:        {Code: "OTP_EXPIRED", Message: auth.ErrCodeExpired.Message},
-	auth.ErrNoAccount.Code:     {Kind: fault.Invalid},
 	auth.ErrCooldown.Code:      {Code: "OTP_RESEND_TOO_SOON"},
 	auth.ErrSuspended.Code:     {Kind: fault.Unauthenticated},
 	auth.ErrSessionBarred.Code: {Code: auth.ErrSuspended.Code},

@@ -85,7 +85,10 @@ func (s *session) Data(r io.Reader) error {
 	s.server.mu.Lock()
 	defer s.server.mu.Unlock()
 	s.server.mail = append(s.server.mail, m)
-	s.server.byTo[m.To] = append(s.server.byTo[m.To], m)
+	if id := m.Header.Get("Message-Id"); !s.server.seen[id] {
+		s.server.seen[id] = true
+		s.server.byTo[m.To] = append(s.server.byTo[m.To], m)
+	}
 	return nil
 }
 

@@ -38,6 +38,7 @@ type Server struct {
 	mu       sync.Mutex
 	mail     []Mail
 	byTo     map[string][]Mail // not yet returned by Next
+	seen     map[string]bool   // by Message-ID
 	refusal  *smtp.SMTPError
 	hung     chan struct{} // closed to release the clients that wait on it
 	setbacks int
@@ -50,7 +51,7 @@ func Start(t testing.TB, o Options) *Server {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := &Server{Addr: listener.Addr().String(), options: o, byTo: map[string][]Mail{}}
+	s := &Server{Addr: listener.Addr().String(), options: o, byTo: map[string][]Mail{}, seen: map[string]bool{}}
 	server := smtp.NewServer(smtp.BackendFunc(s.greet))
 	server.Domain, server.AllowInsecureAuth, server.EnableSMTPUTF8 = "localhost", true, true
 	server.ErrorLog = log.New(io.Discard, "", 0)
@@ -137,6 +138,7 @@ func (s *Server) All() []Mail {
 }
 
 // Take returns the oldest mail to an address that has not been taken yet, if any.
+// Like a mail client, it hides a second copy of a message; All shows every copy.
 func (s *Server) Take(to string) (Mail, bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
