@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -29,10 +30,10 @@ var legacySchema = textfile.Schema{
 }
 
 var (
-	percentForm = regexp.MustCompile(`^\d*(\.\d{1,2}0*)?$`)
+	percentForm = regexp.MustCompile(`^[\d.]+([eE][-+]?\d+)?$`)
 	// What spreadsheets and data frames make of a whole number.
 	pointZero  = regexp.MustCompile(`^(\d+)[.,]0{1,2}$`)
-	scientific = regexp.MustCompile(`^\d(?:[.,]\d+)?[eE]\+\d+$`)
+	scientific = regexp.MustCompile(`^\d(?:[.,]\d+[eE]\+?|[eE]\+)\d+$`)
 	grouped    = regexp.MustCompile(`^\d{1,3}(?:[,.' \x{a0}\x{202f}]\d{3})+(?:[.,]\d+)?$`)
 )
 
@@ -59,7 +60,8 @@ func parseLegacyRow(row textfile.Row, cleanEmail func(string) (string, error)) (
 	if err != nil {
 		return r, fmt.Errorf("discount_percent: %w", err)
 	}
-	group, coupon := row.Get("group"), row.Get("coupon")
+	// A group is one group however its spaces were typed.
+	group, coupon := strings.Join(strings.Fields(row.Get("group")), " "), row.Get("coupon")
 	if percent != 0 {
 		name := cmp.Or(group, fmt.Sprintf("Legacy %v%%", percent))
 		r.promotion = store.Promotion{Source: sourceLegacy, Name: name, PercentOff: percent, CouponID: coupon}
@@ -77,14 +79,15 @@ func ParsePercent(text string) (float64, error) {
 	number, signed := strings.CutSuffix(text, "%")
 	number = strings.Replace(strings.TrimSpace(number), ",", ".", 1)
 	percent, err := strconv.ParseFloat(number, 64)
-	if err != nil || !percentForm.MatchString(number) || percent > 100 {
+	rounded := math.Round(percent*100) / 100 // a program may have written 7 as 7.000000000000001
+	if err != nil || !percentForm.MatchString(number) || rounded > 100 || math.Abs(percent-rounded) > 1e-9 {
 		return 0, fmt.Errorf("%.40q is not a percentage from 0 to 100 with at most two decimals", text)
 	}
 	// A spreadsheet keeps a cell that shows 20% as 0.2.
 	if percent > 0 && percent < 1 && !signed {
 		return 0, fmt.Errorf("%q could mean %.4g%% or %v%%: write it with a percent sign", text, percent*100, percent)
 	}
-	return percent, nil
+	return rounded, nil
 }
 
 func checkText(name, text string) error {

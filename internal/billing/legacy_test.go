@@ -44,8 +44,8 @@ func TestImportIsSafeToRepeatAndServesLaterAccounts(t *testing.T) {
 
 func TestBadRowsAreNamedAndGoodOnesKept(t *testing.T) {
 	rows := [][2]string{
-		{"10,good@example.com,A,10", ""},
-		{"10.0,GOOD@example.com,A,10%", ""}, // the same again
+		{"10,good@example.com,A team,10", ""},
+		{"10.0,GOOD@example.com,A\u00a0 team,10%", ""}, // the same again
 		{",a@example.com,A,10", "legacy_id is empty"},
 		{"1.2E+11,a@example.com,A,10", "reformatted"},
 		{"11,nobody,A,10", "not an address"},
@@ -96,12 +96,12 @@ func TestRowsBeforeAFileIsCutShortAreKept(t *testing.T) {
 }
 
 func TestPercentagesAsPeopleWriteThem(t *testing.T) {
-	for text, want := range map[string]float64{"": 0, "0": 0, "20": 20, "20%": 20, "20\u00a0%": 20, "12,5": 12.5, "33.330": 33.33, "0.5%": 0.5, "100.00": 100} {
+	for text, want := range map[string]float64{"": 0, "0": 0, "20": 20, "20%": 20, "20\u00a0%": 20, "12,5": 12.5, "33.330": 33.33, "0.5%": 0.5, "100.00": 100, "1.25E+01": 12.5, "7.000000000000001": 7} {
 		if got, err := billing.ParsePercent(text); got != want || err != nil {
 			t.Errorf("%q: got %v, %v", text, got, err)
 		}
 	}
-	for _, text := range []string{"-5", "NaN", "1e1", "0x10", "1,234", "0.2", "100.01", "%", "ten"} {
+	for _, text := range []string{"-5", "NaN", "1e3", "0x10", "1,234", "0.2", "100.01", "%", "ten"} {
 		if got, err := billing.ParsePercent(text); err == nil {
 			t.Errorf("%q was read as %v", text, got)
 		}

@@ -180,3 +180,8 @@ func Sign(body []byte, secret string, at time.Time) string {
 	mac.Write(fmt.Appendf(nil, "%d.%s", at.Unix(), body))
 	return fmt.Sprintf("t=%d,v1=%x", at.Unix(), mac.Sum(nil))
 }
+
+// Env returns the settings that point a Postern at this account, as NAME=value.
+func (s *Server) Env() []string {
+	return []string{"STRIPE_SECRET_KEY=" + Key, "STRIPE_WEBHOOK_SECRET=" + WebhookSecret, "POSTERN_STRIPE_API_URL=" + s.URL}
+}
