@@ -25,6 +25,7 @@ var wording = map[string]view.Problem{
 	auth.ErrCodeWrong.Code:     {Field: "code"},
 	auth.ErrCodeExpired.Code:   {Field: "code"},
 	auth.ErrCodeExhausted.Code: {Field: "code"},
+	auth.ErrFactorWrong.Code:   {Field: "code"},
 	auth.ErrNoCode.Code:        {Field: "code"},
 }
 

@@ -57,6 +57,18 @@ func (p *pages) disown(v *visit) error {
 	})
 }
 
+func (p *pages) confirmEmailPage(v *visit) error {
+	email, err := p.Auth.PeekEmailChangeLink(v.Context(), v.form.Get("token"))
+	return v.showLink(view.ConfirmEmail{Email: email}, err, p.afterLink())
+}
+
+func (p *pages) confirmEmail(v *visit) error {
+	if err := p.Auth.ConfirmEmailChange(v.Context(), v.form.Get("token")); err != nil {
+		return err
+	}
+	return v.show(view.Message{Icon: "check", Title: "Email changed", Text: "Use your new address the next time that you sign in.", Next: p.afterLink()})
+}
+
 // showLink draws the page of a link that was looked up with the result err.
 func (v *visit) showLink(content view.Content, err error, instead view.Link) error {
 	if errors.Is(err, auth.ErrLink) {
@@ -73,10 +85,9 @@ func (v *visit) showLink(content view.Content, err error, instead view.Link) err
 
 // afterLink leads to the app if there is one, since its mail brought the visitor here.
 func (p *pages) afterLink() view.Link {
-	switch {
-	case p.Config.AppOrigin != p.Config.PublicURL || !p.Config.SignInPage:
-		return view.Link{Label: "Continue to " + p.Config.Brand.Name, URL: p.Config.AppOrigin}
-	default:
-		return view.Link{Label: "Continue to sign in", URL: "/login"}
+	next := view.Link{Label: "Continue to " + p.Config.Brand.Name, URL: p.Config.AppOrigin}
+	if next.URL == p.Config.PublicURL {
+		next.URL = p.entrance()
 	}
+	return next
 }

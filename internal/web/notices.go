@@ -9,6 +9,7 @@ const (
 	codeSent         notice = "code-sent"
 	profileSaved     notice = "profile-saved"
 	passwordSaved    notice = "password-saved"
+	emailLinkSent    notice = "email-link-sent"
 	totpRemoved      notice = "totp-removed"
 	passkeyAdded     notice = "passkey-added"
 	passkeyRenamed   notice = "passkey-renamed"
@@ -29,6 +30,7 @@ var notices = map[notice]string{
 	codeSent:         "We sent another message.",
 	profileSaved:     "Your profile is saved.",
 	passwordSaved:    "Your password is saved, and your other devices are signed out.",
+	emailLinkSent:    "We sent a link to the new address. Open it to finish the change.",
 	totpRemoved:      "Two-step verification is off.",
 	passkeyAdded:     "Your passkey is ready to use.",
 	passkeyRenamed:   "The passkey is renamed.",

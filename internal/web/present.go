@@ -31,6 +31,10 @@ func identity(i auth.Identity) view.Identity {
 	return view.Identity{Provider: view.Provider{ID: i.Provider, Name: i.Label}, LinkID: i.ID, Email: i.Email}
 }
 
+func passkey(k *auth.Passkey) view.Passkey {
+	return view.Passkey{ID: k.ID, Name: k.Name, Created: k.CreatedAt, LastUsed: k.LastUsedAt}
+}
+
 func subscription(sum billing.Summary) *view.Subscription {
 	switch s := sum.Subscription; {
 	case s != nil:
@@ -43,19 +47,27 @@ func subscription(sum billing.Summary) *view.Subscription {
 
 // eventTitles is for the actions whose names do not read well as they are.
 var eventTitles = map[string]string{
-	auth.ActionSignUp:         "Signed up",
-	auth.ActionEmailVerified:  "Email verified",
-	auth.ActionDisowned:       "Sign-up disowned",
-	auth.ActionReclaimed:      "Account claimed by its owner",
-	auth.ActionProfileUpdated: "Profile updated",
-	auth.ActionSignIn:         "Signed in",
-	auth.ActionSignInRefused:  "Sign-in refused",
-	auth.ActionSignOut:        "Signed out",
-	auth.ActionTokenReused:    "Old token reused; session ended",
-	auth.ActionWrongPassword:  "Wrong password",
-	auth.ActionWrongCode:      "Wrong code",
-	auth.ActionRoleSet:        "Role changed",
-	auth.ActionBillingChanged: "Billing changed",
+	auth.ActionSignUp:          "Signed up",
+	auth.ActionEmailVerified:   "Email verified",
+	auth.ActionDisowned:        "Sign-up disowned",
+	auth.ActionReclaimed:       "Account claimed by its owner",
+	auth.ActionProfileUpdated:  "Profile updated",
+	auth.ActionSignIn:          "Signed in",
+	auth.ActionSignInRefused:   "Sign-in refused",
+	auth.ActionSignOut:         "Signed out",
+	auth.ActionTokenReused:     "Old token reused; session ended",
+	auth.ActionWrongPassword:   "Wrong password",
+	auth.ActionWrongCode:       "Wrong code",
+	auth.ActionWrongFactor:     "Wrong two-step code",
+	auth.ActionTOTPEnabled:     "Two-step verification turned on",
+	auth.ActionTOTPDisabled:    "Two-step verification turned off",
+	auth.ActionRecoveryUsed:    "Recovery code used",
+	auth.ActionRecoveryRenewed: "New recovery codes made",
+	auth.ActionOthersEnded:     "Other sessions ended",
+	auth.ActionReauthenticated: "Password confirmed",
+	auth.ActionExported:        "Data exported",
+	auth.ActionRoleSet:         "Role changed",
+	auth.ActionBillingChanged:  "Billing changed",
 }
 
 func event(e *store.Event) view.Event {

@@ -3,11 +3,12 @@ package web
 import (
 	"slices"
 
+	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/edge"
 )
 
 func (p *pages) routes() []route {
-	return slices.Concat(p.publicRoutes(), p.adminRoutes())
+	return slices.Concat(p.publicRoutes(), p.accountRoutes(), p.adminRoutes())
 }
 
 func (p *pages) publicRoutes() []route {
@@ -17,6 +18,9 @@ func (p *pages) publicRoutes() []route {
 		{path: "/{$}", guard: edge.Public, page: p.homePage},
 		{path: "/dashboard", guard: edge.Public, page: p.homePage}, // where the otp style lands when there is no app yet
 		{path: "/login", guard: signIn, limit: limit("login"), page: p.unlessSignedIn(afterProvider(p.signInPage)), submit: p.signIn},
+		{path: "/login/passkey/options", guard: signIn, limit: limit("passkey"), submit: p.startPasskeySignIn, retry: tellScript},
+		{path: "/login/passkey", guard: signIn, limit: limit("passkey"), submit: p.signInWithPasskey, retry: p.signInPage},
+		{path: "/login/mfa", guard: edge.Public, limit: limit("mfa"), page: p.secondFactorPage, submit: p.secondFactor},
 		{path: "/logout", guard: edge.Public, submit: p.signOut},
 
 		{path: "/signup", guard: signUp, limit: limit("signup"), page: p.unlessSignedIn(p.signUpPage), submit: p.startSignUp},
@@ -27,6 +31,36 @@ func (p *pages) publicRoutes() []route {
 		{path: "/reset-password", guard: edge.Public, limit: limit("reset-password"), page: p.resetPage, submit: p.reset},
 		{path: "/verify-email", guard: edge.Public, limit: limit("verify"), page: p.verifyPage, submit: p.verify},
 		{path: "/verify-email/disown", guard: edge.Public, limit: limit("verify"), submit: p.disown, retry: p.verifyPage},
+		{path: "/confirm-email", guard: edge.Public, limit: limit("verify"), page: p.confirmEmailPage, submit: p.confirmEmail},
+	}
+}
+
+func (p *pages) accountRoutes() []route {
+	// The buckets of /api/account, so that the two ways in share one allowance.
+	limit := p.Config.Styles[config.Shared].Limit
+	password := limit("password")
+	return []route{
+		{path: "/account", guard: signedIn, page: afterProvider(p.accountPage), submit: p.saveProfile},
+		{path: "/account/password", guard: signedIn, limit: password, page: p.sensitive(p.passwordPage), submit: p.changePassword},
+		{path: "/account/email", guard: signedIn, limit: limit("email"), page: p.sensitive(p.emailPage), submit: p.changeEmail},
+		{path: "/account/export", guard: signedIn, submit: p.export, retry: p.accountPage},
+		{path: "/account/delete", guard: signedIn, limit: password, page: p.ask(askDelete), submit: p.deleteAccount},
+
+		{path: "/account/sessions/{id}/end", guard: signedIn, submit: p.endDevice, retry: p.accountPage},
+		{path: "/account/sessions/end-others", guard: signedIn, submit: p.endOtherDevices, retry: p.accountPage},
+
+		{path: "/account/connect/{provider}", guard: signedIn, limit: password, submit: p.connect, retry: p.askIdentityIfNeeded},
+		{path: "/account/identities/{id}/remove", guard: signedIn, limit: password, page: p.ask(askDisconnect), submit: p.disconnect},
+
+		{path: "/account/totp", guard: signedIn, limit: password, submit: p.startTOTP, retry: p.askIdentityIfNeeded},
+		{path: "/account/totp/confirm", guard: signedIn, limit: limit("code"), submit: p.confirmTOTP, retry: p.totpSetupAgain},
+		{path: "/account/totp/recovery-codes", guard: signedIn, limit: password, page: p.ask(askRenewCodes), submit: p.renewRecoveryCodes},
+		{path: "/account/totp/remove", guard: signedIn, limit: password, page: p.ask(askRemoveTOTP), submit: p.removeTOTP},
+
+		{path: "/account/passkeys/options", guard: signedIn, limit: password, submit: p.startPasskey, retry: tellScript},
+		{path: "/account/passkeys/new", guard: signedIn, page: p.sensitive(p.newPasskeyPage), submit: p.addPasskey},
+		{path: "/account/passkeys/{id}/name", guard: signedIn, page: p.passkeyNamePage, submit: p.renamePasskey},
+		{path: "/account/passkeys/{id}/remove", guard: signedIn, limit: password, page: p.ask(askRemovePasskey), submit: p.removePasskey},
 	}
 }
 

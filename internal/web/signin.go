@@ -26,7 +26,7 @@ func (p *pages) unlessSignedIn(page handler) handler {
 }
 
 func (p *pages) signInPage(v *visit) error {
-	return v.show(view.SignIn{Providers: p.providers(), SignUp: p.offersSignUp()})
+	return v.show(view.SignIn{Passkeys: p.Auth.PasskeysOffered(), Providers: p.providers(), SignUp: p.offersSignUp()})
 }
 
 func (p *pages) signIn(v *visit) error {

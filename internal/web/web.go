@@ -18,6 +18,9 @@ type Deps struct {
 	Auth   *auth.Service
 	Styles map[string]*edge.Style // the mounted styles, whose redirect flows ask for a second factor here
 	Now    func() time.Time
+
+	// Download sends the caller their data as a file.
+	Download func(*edge.Call) error
 }
 
 type pages struct {

@@ -56,6 +56,7 @@ type Subscription struct {
 type Account struct {
 	HasPassword       bool
 	TOTPOffered, TOTP bool
+	RecoveryCodes     int // how many are left
 	PasskeysOffered   bool
 	Passkeys          []Passkey
 	Identities        []Identity
