@@ -58,6 +58,7 @@ func TestUnreadableRecordsNameLineAndCause(t *testing.T) {
 	for file, want := range map[string][]string{
 		" \n":                                 {"stop: the file is empty"},
 		"a@x,Ada\n":                           {`stop: no header with the column "email"`},
+		"// users\n[\n{\"email\":\"a@x\"}]":   {"stop: JSON seems to start on line 2"},
 		"email,Email\n":                       {"stop: the header on line 1 has the column \"Email\" twice"},
 		"t\nemail,name\na@x,L,Ada\nb@x\nc@x,": {"line 3: the row has 3 cells", "line 4: the row has only 1", "5 c@x"},
 		"email,name\na@x,A\"da\nb@x,Bo":       {"line 2: a quote is out of place", "3 b@x"},

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -25,6 +26,9 @@ type table struct {
 func newTable(rs *Records, source *bufio.Reader, head string) (*table, error) {
 	t := &table{Records: rs}
 	offset, comma := t.findHeader(head)
+	if comma == 0 {
+		return nil, t.noHeader(head)
+	}
 	if _, err := source.Discard(offset); err != nil {
 		return nil, err
 	}
@@ -45,8 +49,8 @@ func newCSV(r io.Reader, comma rune) *csv.Reader {
 }
 
 // findHeader picks the line and separator that give the most known names.
+// The separator is 0 if no line has any.
 func (t *table) findHeader(head string) (offset int, comma rune) {
-	comma = ','
 	best, at := 0, 0
 	lines := slices.Collect(strings.Lines(head))
 	for _, line := range lines[:min(len(lines), headerWithin)] {
@@ -65,6 +69,19 @@ func (t *table) findHeader(head string) (offset int, comma rune) {
 		at += len(line)
 	}
 	return offset, comma
+}
+
+func (t *table) noHeader(head string) error {
+	for i, line := range strings.SplitN(head, "\n", headerWithin) {
+		if looksLikeJSON([]byte(strings.TrimSpace(line))) {
+			return fmt.Errorf("JSON seems to start on line %d: remove the text around it", i+1)
+		}
+	}
+	return missingColumn(cmp.Or(cmp.Or(t.schema.Required...), t.schema.Columns[0][0]))
+}
+
+func missingColumn(name string) error {
+	return fmt.Errorf("no header with the column %q was found in the first %d lines", name, headerWithin)
 }
 
 func (t *table) matchColumns(header []string) error {
@@ -87,7 +104,7 @@ func (t *table) matchColumns(header []string) error {
 	}
 	for _, name := range t.schema.Required {
 		if t.cells[t.index[name]] < 0 {
-			return fmt.Errorf("no header with the column %q was found in the first %d lines", name, headerWithin)
+			return missingColumn(name)
 		}
 	}
 	return nil

@@ -185,7 +185,7 @@ func (r *reader) next() ([]byte, error) {
 	if !utf8.Valid(piece) {
 		var ok bool
 		if piece, ok = fromWindows1252(piece); !ok {
-			return nil, fmt.Errorf("line %d is in an encoding other than UTF-8, UTF-16 or Windows-1252: save the file as UTF-8", r.line)
+			return nil, fmt.Errorf("line %d is in an encoding other than UTF-8, UTF-16 or Windows-1252, or mixes them: save the file as UTF-8", r.line)
 		}
 		if r.guessed == 0 {
 			r.guessed = r.line
@@ -197,16 +197,17 @@ func (r *reader) next() ([]byte, error) {
 	return piece, nil
 }
 
-// fromWindows1252 fails on a byte that the code page lacks, and on four
-// non-ASCII bytes in a row: that is Cyrillic, Greek or East Asian text.
+// fromWindows1252 fails on a byte that the code page lacks; on four non-ASCII
+// bytes in a row, which is Cyrillic, Greek or East Asian text; and on a whole
+// UTF-8 character, since the line may then be UTF-8 with a stray byte.
 func fromWindows1252(saved []byte) (text []byte, ok bool) {
 	run := 0
-	for _, b := range saved {
+	for i, b := range saved {
 		if run++; b < utf8.RuneSelf {
 			run = 0
 		}
 		char := charmap.Windows1252.DecodeByte(b)
-		if run >= 4 || char == utf8.RuneError {
+		if _, size := utf8.DecodeRune(saved[i:]); size > 1 || run >= 4 || char == utf8.RuneError {
 			return nil, false
 		}
 		text = utf8.AppendRune(text, char)

@@ -71,6 +71,7 @@ func TestLongLinesAreCutBetweenCharacters(t *testing.T) {
 func TestWhatIsNotReadableTextIsRefusedByName(t *testing.T) {
 	for saved, want := range map[string]string{
 		"PK\x03\x04rest":             "Excel",
+		"Zoë and Zo\xeb":             "line 1 is in an encoding other than UTF-8, UTF-16 or Windows-1252, or mixes them",
 		"\x1f\x8b\x08":               "gzip",
 		"some text\nand then a \x00": "line 2 holds a zero byte",
 		save(t, charmap.Windows1251, "a\nМария\n"): "line 2 is in an encoding other than",

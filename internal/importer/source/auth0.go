@@ -12,7 +12,7 @@ import (
 // export of its management API, or the two merged.
 var auth0 = format{
 	columns: [][]string{
-		{"id", "user_id"}, {"alt_id"}, {"_id.$oid"}, {"email"}, {"email_verified"}, {"username"}, {"identifiers"},
+		{"email"}, {"id", "user_id"}, {"alt_id"}, {"_id.$oid"}, {"email_verified"}, {"username"}, {"identifiers"},
 		{"password_hash"}, {"name"}, {"first_name", "given_name"}, {"last_name", "family_name"}, {"avatar", "picture"},
 		{"created_at", "created_at.$date"}, {"last_sign_in_at", "last_login"}, {"blocked"}, {"identities"}, {"mfa_factors"},
 	},

@@ -13,8 +13,6 @@ import (
 	"github.com/postern-auth/postern/internal/textfile"
 )
 
-const lostFactor = "a second factor or passkey of a kind that cannot be moved was left out"
-
 // keycloak is a realm export, or one of the files of users written beside it.
 var keycloak = format{
 	columns: [][]string{
@@ -48,11 +46,11 @@ func readKeycloak(row *textfile.Row, p *Person, _ Options) error {
 	var credentials []struct{ Type, SecretData, CredentialData string }
 	row.JSON("credentials", &credentials)
 	for _, stored := range credentials {
-		if stored.Type == "password-history" {
+		if stored.Type = strings.ToLower(strings.TrimSpace(stored.Type)); stored.Type == "password-history" {
 			continue
 		}
 		if stored.Type != "password" && (stored.Type != "otp" || p.TOTPSecret != "") {
-			p.lose(lostFactor)
+			p.lose(fmt.Sprintf("a credential of type %.30q was left out", stored.Type))
 			continue
 		}
 		var c credential

@@ -56,6 +56,8 @@ func (p *Person) link(provider, subject string) {
 	}
 }
 
+const lostFactor = "a second factor other than TOTP was left out"
+
 func (p *Person) lose(what string) { p.Losses = append(p.Losses, what) }
 
 func (p *Person) suspendIf(disabled bool) {
