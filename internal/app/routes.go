@@ -4,8 +4,12 @@ import (
 	"sync"
 
 	"github.com/postern-auth/postern/internal/api/admin"
+	"github.com/postern-auth/postern/internal/api/bearer"
 	"github.com/postern-auth/postern/internal/api/check"
+	"github.com/postern-auth/postern/internal/api/cookie"
+	"github.com/postern-auth/postern/internal/api/mobile"
 	"github.com/postern-auth/postern/internal/api/otp"
+	"github.com/postern-auth/postern/internal/api/regcode"
 	"github.com/postern-auth/postern/internal/api/system"
 	"github.com/postern-auth/postern/internal/api/webhook"
 	"github.com/postern-auth/postern/internal/auth"
@@ -16,7 +20,11 @@ import (
 )
 
 var styles = map[string]func(*auth.Service, *config.Config, string) *edge.Style{
-	config.OTP: otp.New,
+	config.OTP:     otp.New,
+	config.Bearer:  bearer.New,
+	config.Regcode: regcode.New,
+	config.Cookie:  cookie.New,
+	config.Mobile:  mobile.New,
 }
 
 func (a *App) mount() {
@@ -27,6 +35,7 @@ func (a *App) mount() {
 		a.Styles[m.Style] = style
 		a.Edge.Mount(&style.API)
 	}
+	a.Edge.Mount(cookie.Legacy(a.Config.Mounts))
 	a.Edge.Mount(check.New(a.Auth, a.Styles))
 	a.Edge.Mount(admin.New(a.Auth))
 	a.Edge.Mount(system.New(a.DB.Ping, sync.OnceValue(func() map[string]any { return a.Edge.OpenAPI(Version()) })))

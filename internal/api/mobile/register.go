@@ -1,0 +1,62 @@
+package mobile
+
+import (
+	"github.com/postern-auth/postern/internal/auth"
+	"github.com/postern-auth/postern/internal/edge"
+	"github.com/postern-auth/postern/internal/fault"
+)
+
+type registerRequest struct {
+	Username  string `json:"username"`
+	Email     string `json:"email"`
+	Password  string `json:"password"`
+	FirstName string `json:"firstName,omitempty"`
+	LastName  string `json:"lastName,omitempty"`
+}
+
+func (s *style) register(c *edge.Call, r registerRequest) (session, error) {
+	if err := require("username", r.Username, "email", r.Email, "password", r.Password); err != nil {
+		return session{}, err
+	}
+	grant, err := s.auth.RegisterAndSignIn(c.Context(), s.policy, auth.Registration{
+		Name: r.Username, Email: r.Email, Password: r.Password, FirstName: r.FirstName, LastName: r.LastName,
+	})
+	if err != nil {
+		return session{}, itemise(err, map[string]string{"username": r.Username, "email": r.Email, "firstName": r.FirstName, "lastName": r.LastName})
+	}
+	return s.registered(c, grant)
+}
+
+// registered is loggedIn for a new account, whose first session does not count as a login.
+func (s *style) registered(c *edge.Call, g *auth.Grant) (session, error) {
+	reply, err := s.loggedIn(c, g)
+	reply.User.LastLoginAt = edge.Time{}
+	return reply, err
+}
+
+type codeRequest struct {
+	Email            string `json:"email"`
+	VerificationCode string `json:"verificationCode"`
+}
+
+// codeWords are for both routes that take a code.
+var codeWords = map[string]*fault.Error{
+	auth.ErrEmailInvalid.Code: {Message: "Invalid email address"},
+	auth.ErrNoAccount.Code:    {Message: "Invalid email address", Kind: fault.Invalid},
+	auth.ErrCodeWrong.Code:    {Message: "Invalid verification code"},
+	fault.ErrValidation.Code:  {Message: "Invalid verification code"}, // it is not six digits
+}
+
+var verifyWords = map[string]*fault.Error{
+	auth.ErrNoCode.Code:        {Message: "No verification request found"},
+	auth.ErrCodeExhausted.Code: {Message: "Maximum attempts exceeded"},
+	auth.ErrCodeExpired.Code:   {Message: "Verification code has expired"},
+}
+
+func (s *style) verifyRegistration(c *edge.Call, r codeRequest) (notice, error) {
+	if err := require("email", r.Email, "verificationCode", r.VerificationCode); err != nil {
+		return notice{}, err
+	}
+	err := s.auth.VerifyCode(c.Context(), r.Email, r.VerificationCode)
+	return notice{"Email verified successfully"}, edge.Reword(edge.Reword(err, codeWords), verifyWords)
+}
