@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -12,14 +10,7 @@ import (
 )
 
 func billingCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "billing",
-		Short: "Look at and change subscriptions, promotions and legacy users",
-		Long:  "Look at and change subscriptions, promotions and legacy users.\n\nUSER is an account's address, username, id or #number.",
-		Args:  cobra.NoArgs,
-		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
-	cmd.AddCommand(
+	cmd := group("billing", "Look after subscriptions, promotions and legacy users",
 		billingUserCommand("show USER", "Show what is known of an account's billing",
 			func(context.Context, *app.App, string, []string) error { return nil }),
 		billingUserCommand("sync USER", "Ask Stripe about an account now",
@@ -42,6 +33,7 @@ func billingCommand() *cobra.Command {
 		billingPromotionCommand(),
 		billingShopifyCommand(),
 	)
+	cmd.Long = cmd.Short + ". A USER is an id, an email address,\na username, or a number written as '#42'."
 	return cmd
 }
 
@@ -49,13 +41,7 @@ func billingCommand() *cobra.Command {
 // first argument and then shows the result. use names every argument.
 func billingUserCommand(use, short string, act func(ctx context.Context, a *app.App, userID string, args []string) error) *cobra.Command {
 	return &cobra.Command{
-		Use: use, Short: short,
-		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) != strings.Count(use, " ") {
-				return fmt.Errorf("usage: %s", cmd.UseLine())
-			}
-			return nil
-		},
+		Use: use, Short: short, Args: namedArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return openApp(cmd, true, func(a *app.App) error {
 				ctx := cmd.Context()
@@ -72,4 +58,4 @@ func billingUserCommand(use, short string, act func(ctx context.Context, a *app.
 	}
 }
 
-func billingAdmin(a *app.App) *auth.Admin { return a.Auth.AdminAs("command line") }
+func billingAdmin(a *app.App) *auth.Admin { return a.Auth.AdminAs(operator()) }

@@ -21,7 +21,7 @@ func billingImportCommand() *cobra.Command {
 FILE is CSV or JSON with legacy_id, email, group, discount_percent and, if known,
 the Stripe coupon. A row with no verified account yet waits for one. Bad rows
 are reported and the rest are kept. It is safe to run again.`,
-		Args: cobra.ExactArgs(1),
+		Args: namedArgs,
 	}
 	dryRun := cmd.Flags().Bool("dry-run", false, "check the file and change nothing")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

@@ -2,12 +2,9 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,25 +14,17 @@ import (
 	"github.com/postern-auth/postern/internal/store"
 )
 
-// sheet collects rows of cells, to be printed in columns.
-type sheet struct{ rows strings.Builder }
+// sheet is the rows of a table.
+type sheet [][]string
 
-func (s *sheet) add(cells ...string) { s.rows.WriteString(strings.Join(cells, "\t") + "\n") }
+func (s *sheet) add(cells ...string) { *s = append(*s, cells) }
 
 // date adds a row for a time that is set.
 func (s *sheet) date(label string, t time.Time) {
 	if !t.IsZero() {
-		s.add(label, billingTime(t))
+		s.add(label, when(t))
 	}
 }
-
-func (s *sheet) print(out io.Writer) error {
-	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	_, err := io.WriteString(w, s.rows.String())
-	return errors.Join(err, w.Flush())
-}
-
-func billingTime(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 
 func showBilling(cmd *cobra.Command, a *app.App, userID string) error {
 	r := a.DB.Read(cmd.Context())
@@ -78,7 +67,7 @@ func showBilling(cmd *cobra.Command, a *app.App, userID string) error {
 			s.add("To review", review.Reason)
 		}
 	}
-	return s.print(cmd.OutOrStdout())
+	return printTable(cmd, nil, s)
 }
 
 func (s *sheet) subscription(sub *billing.Subscription) {
@@ -114,14 +103,14 @@ func describePromotion(p *store.Redemption) string {
 	add(p.AmountOff != 0, "%s off", billing.FormatAmount(p.AmountOff, p.Currency))
 	add(p.Days != 0, "%d days", p.Days)
 	add(p.Code != "", "code %s", p.Code)
-	add(!p.ValidUntil.IsZero(), "until %s", billingTime(p.ValidUntil))
+	add(!p.ValidUntil.IsZero(), "until %s", when(p.ValidUntil))
 	add(p.DiscountID != "", "linked to %s", p.DiscountID)
 	return strings.Join(parts, ", ") + " (" + p.Source + ")"
 }
 
 func billingAuditCommand() *cobra.Command {
 	statuses := []string{billing.AuditMigrated, billing.AuditSkipped, billing.AuditFailed, billing.AuditReview, billing.AuditPending}
-	cmd := &cobra.Command{Use: "audit [USER]", Short: "List attempts to sync with Stripe, newest first", Args: cobra.MaximumNArgs(1)}
+	cmd := &cobra.Command{Use: "audit [USER]", Short: "List attempts to sync with Stripe, newest first", Args: namedArgs}
 	status := cmd.Flags().String("status", "", "only "+strings.Join(statuses, ", "))
 	limit := cmd.Flags().Uint16("limit", 50, "how many to list; 0 for all")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -144,9 +133,9 @@ func billingAuditCommand() *cobra.Command {
 			var s sheet
 			s.add("TIME", "ACCOUNT", "STATUS", "CUSTOMER", "SUBSCRIPTION", "REASON")
 			for _, e := range attempts {
-				s.add(billingTime(e.At), e.Email, e.Status, cmp.Or(e.CustomerID, "-"), cmp.Or(e.SubscriptionID, "-"), cmp.Or(e.Reason, "-"))
+				s.add(when(e.At), e.Email, e.Status, e.CustomerID, e.SubscriptionID, e.Reason)
 			}
-			return s.print(cmd.OutOrStdout())
+			return printTable(cmd, nil, s)
 		})
 	}
 	return cmd

@@ -29,7 +29,7 @@ const (
 // Client reads one Stripe account. It makes each request once: deadlines come
 // from the context and retries from the caller's job.
 type Client struct {
-	backend *sdk.BackendImplementation
+	baseURL string
 	key     string
 	http    *http.Client
 }
@@ -38,8 +38,7 @@ type Client struct {
 func New(key, baseURL string) *Client {
 	baseURL = strings.TrimSuffix(strings.TrimRight(cmp.Or(baseURL, sdk.APIURL), "/"), "/v1")
 	return &Client{
-		// A backend made this way has telemetry off.
-		backend: &sdk.BackendImplementation{Type: sdk.APIBackend, URL: baseURL},
+		baseURL: baseURL,
 		key:     key,
 		http: &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error {
 			return http.ErrUseLastResponse
@@ -52,7 +51,10 @@ func (c *Client) get(ctx context.Context, path string, query url.Values, into an
 	if len(query) > 0 {
 		target += "?" + query.Encode()
 	}
-	req, err := c.backend.NewRequest(http.MethodGet, target, c.key, "application/x-www-form-urlencoded", &sdk.Params{Context: ctx})
+	// A backend made this way has telemetry off. Kept in a field instead, it would
+	// be within reach of reflection, and the linker would keep all that it can decode.
+	backend := sdk.BackendImplementation{Type: sdk.APIBackend, URL: c.baseURL}
+	req, err := backend.NewRequest(http.MethodGet, target, c.key, "application/x-www-form-urlencoded", &sdk.Params{Context: ctx})
 	if err != nil {
 		return unreachable(path, err)
 	}
