@@ -50,13 +50,9 @@ func (a *Admin) Create(ctx context.Context, email string, change AccountChange) 
 		if err := taken(tx.CreateUser(u)); err != nil {
 			return err
 		}
+		// Stripe is asked at the first sign-in, so that making accounts in bulk spends no reads.
 		if err := a.s.billing.ClaimLegacy(tx, u); err != nil {
 			return err
-		}
-		if u.Verified() {
-			if err := a.s.billing.Verified(tx, u); err != nil {
-				return err
-			}
 		}
 		return a.audit(ctx, tx, ActionCreated, u, u.Role)
 	})
