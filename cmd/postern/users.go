@@ -24,6 +24,7 @@ func usersCommand() *cobra.Command {
 		statusCommand("restore", "Lift a suspension or ban", store.StatusActive),
 		onUser("sessions USER", "List an account's sessions", listSessions),
 		onUser("sign-out USER [SESSION]", "End all of an account's sessions, or one", signOut),
+		onUser("clear-totp USER", "Remove a lost second factor", clearTOTP),
 		auditCommand(),
 		onUser("delete USER", "Delete an account for good", deleteUser),
 	)

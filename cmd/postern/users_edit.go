@@ -122,6 +122,11 @@ func setRole(cmd *cobra.Command, admin *auth.Admin, u *auth.User, args []string)
 	return showChanged(cmd, u, err)
 }
 
+func clearTOTP(cmd *cobra.Command, admin *auth.Admin, u *auth.User, _ []string) error {
+	u, err := admin.ClearSecondFactor(cmd.Context(), u.ID)
+	return showChanged(cmd, u, err)
+}
+
 func statusCommand(name, short, status string) *cobra.Command {
 	var reason string
 	cmd := onUser(name+" USER", short, func(cmd *cobra.Command, admin *auth.Admin, u *auth.User, _ []string) error {

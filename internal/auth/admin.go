@@ -53,6 +53,11 @@ func (a *Admin) audit(ctx context.Context, tx *store.Tx, action string, u *User,
 	return a.s.audit(WithActor(ctx, a.actor), tx, action, u, detail)
 }
 
+// notify leaves out the administrator's address and device, which are not the owner's to know.
+func (a *Admin) notify(ctx context.Context, tx *store.Tx, u *User, sentence string) error {
+	return a.s.notify(WithClient(ctx, Client{}), tx, u, sentence)
+}
+
 // Page is part of a list.
 type Page[T any] struct {
 	Items []*T

@@ -85,6 +85,22 @@ func (a *Admin) EndSession(ctx context.Context, userID, sessionID string) error 
 	})
 }
 
+// ClearSecondFactor removes a second factor that its owner has lost, and tells them.
+func (a *Admin) ClearSecondFactor(ctx context.Context, userID string) (*User, error) {
+	return a.s.edit(ctx, userID, func(tx *store.Tx, u *User) error {
+		if len(u.TOTPSecret) == 0 {
+			return ErrTOTPOff
+		}
+		if err := a.s.clearSecondFactor(tx, u); err != nil {
+			return err
+		}
+		if err := a.notify(ctx, tx, u, "An administrator turned off two-step verification."); err != nil {
+			return err
+		}
+		return a.audit(ctx, tx, ActionTOTPDisabled, u, "")
+	})
+}
+
 // on runs act with an account locked.
 func (a *Admin) on(ctx context.Context, userID string, act func(*store.Tx, *User) error) error {
 	return a.s.db.Write(ctx, func(tx *store.Tx) error {

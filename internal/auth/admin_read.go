@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/postern-auth/postern/internal/billing"
 	"github.com/postern-auth/postern/internal/store"
 )
 
@@ -61,6 +62,16 @@ func (a *Admin) Sessions(ctx context.Context, userID string) ([]*Session, error)
 // Identities lists the providers linked to an account.
 func (a *Admin) Identities(ctx context.Context, userID string) ([]*store.Identity, error) {
 	return a.s.db.Read(ctx).Identities(userID)
+}
+
+// Passkeys lists an account's passkeys.
+func (a *Admin) Passkeys(ctx context.Context, userID string) ([]*store.Passkey, error) {
+	return a.s.db.Read(ctx).Passkeys(userID)
+}
+
+// Billing returns what is known of an account's subscription.
+func (a *Admin) Billing(ctx context.Context, u *User) (billing.Summary, error) {
+	return a.s.billing.Summary(a.s.db.Read(ctx), u)
 }
 
 // EventSearch selects from the audit log. Zero fields select everything.

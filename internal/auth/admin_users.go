@@ -128,8 +128,7 @@ func (a *Admin) recordUpdate(ctx context.Context, tx *store.Tx, before, u *User)
 		if err := a.s.revoke(tx, u, ""); err != nil {
 			return err
 		}
-		// The administrator's address and device are not the owner's to know.
-		if err := a.s.notify(WithClient(ctx, Client{}), tx, before, "An administrator changed your "+detail+"."); err != nil {
+		if err := a.notify(ctx, tx, before, "An administrator changed your "+detail+"."); err != nil {
 			return err
 		}
 	} else if u.Role != before.Role {

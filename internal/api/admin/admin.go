@@ -30,6 +30,7 @@ func New(service *auth.Service) *edge.API {
 		{Pattern: "POST /users/{id}/suspend", Guard: guard, Handle: on(a, ok, setStatus(store.StatusSuspended)), Doc: "Suspend an account"},
 		{Pattern: "POST /users/{id}/ban", Guard: guard, Handle: on(a, ok, setStatus(store.StatusBanned)), Doc: "Ban an account"},
 		{Pattern: "POST /users/{id}/restore", Guard: guard, Handle: on(a, ok, setStatus(store.StatusActive)), Doc: "Lift a suspension or ban"},
+		{Pattern: "DELETE /users/{id}/totp", Guard: guard, Handle: on(a, ok, clearTOTP), Doc: "Remove a lost second factor"},
 
 		{Pattern: "GET /users/{id}/sessions", Guard: guard, Handle: on(a, ok, listSessions), Doc: "List an account's sessions"},
 		{Pattern: "DELETE /users/{id}/sessions", Guard: guard, Handle: on(a, ok, endSessions), Doc: "Sign an account out everywhere"},

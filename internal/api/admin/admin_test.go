@@ -161,6 +161,19 @@ func TestSuspendRestoreSignOutAndDelete(t *testing.T) {
 	})
 }
 
+func TestALostSecondFactorIsCleared(t *testing.T) {
+	each(t, func(t *testing.T, s *Server, api *Client) {
+		ada := s.AddUser("ada@example.com", func(u *auth.User) { u.TOTPSecret = s.Keys.Seal("totp", []byte("JBSWY3DPEHPK3PXP")) })
+		login(s, ada.Email, Password).Want(403, "errorCode", "MFA_REQUIRED")
+		api.Do(http.MethodDelete, "/users/"+ada.ID+"/totp", nil).Want(200, "totpEnabled", false)
+		login(s, ada.Email, Password).Want(200)
+		if notice := s.Mail(ada.Email); !strings.Contains(notice.Text, "two-step verification") {
+			t.Errorf("the owner was told: %s", notice.Text)
+		}
+		api.Get("/audit?action=totp.disabled").Want(200, "events.0.actor", "admin key")
+	})
+}
+
 func TestFailedMailIsListedAndRetried(t *testing.T) {
 	each(t, func(t *testing.T, s *Server, api *Client) {
 		s.AddUser("ada@example.com")

@@ -77,6 +77,10 @@ func setStatus(status string) func(*edge.Call, *auth.Admin, *auth.User, statusRe
 	}
 }
 
+func clearTOTP(c *edge.Call, admin *auth.Admin, u *auth.User, _ edge.None) (User, error) {
+	return rendered(admin.ClearSecondFactor(c.Context(), u.ID))
+}
+
 func deleteUser(c *edge.Call, admin *auth.Admin, u *auth.User, _ edge.None) (edge.None, error) {
 	return edge.None{}, admin.Delete(c.Context(), u.ID)
 }
