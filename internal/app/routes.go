@@ -3,6 +3,7 @@ package app
 import (
 	"sync"
 
+	"github.com/postern-auth/postern/internal/api/account"
 	"github.com/postern-auth/postern/internal/api/admin"
 	"github.com/postern-auth/postern/internal/api/bearer"
 	"github.com/postern-auth/postern/internal/api/check"
@@ -32,11 +33,13 @@ func (a *App) mount() {
 	a.Styles = map[string]*edge.Style{}
 	for _, m := range a.Config.Mounts {
 		style := styles[m.Style](a.Auth, a.Config, m.Prefix)
+		style.Routes = append(style.Routes, account.SignInRoutes(a.Auth, style)...)
 		a.Styles[m.Style] = style
 		a.Edge.Mount(&style.API)
 	}
 	a.Edge.Mount(cookie.Legacy(a.Config.Mounts))
 	a.Edge.Mount(check.New(a.Auth, a.Styles))
+	a.Edge.Mount(account.New(a.Auth, a.Config))
 	a.Edge.Mount(admin.New(a.Auth))
 	a.Edge.Mount(system.New(a.DB.Ping, sync.OnceValue(func() map[string]any { return a.Edge.OpenAPI(Version()) })))
 	a.Edge.Mount(webhook.New(a.Billing))

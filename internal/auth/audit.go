@@ -89,5 +89,5 @@ func (s *Service) audit(ctx context.Context, tx *store.Tx, action string, u *Use
 
 // auditStranger is audit for an act by someone who has not proved who they are.
 func (s *Service) auditStranger(ctx context.Context, tx *store.Tx, action string, u *User, detail string) error {
-	return s.audit(WithActor(ctx, Actor{Name: "anonymous"}), tx, action, u, detail)
+	return s.audit(WithActor(ctx, Actor{Name: anonymous}), tx, action, u, detail)
 }

@@ -11,14 +11,19 @@ import (
 // ActionExported is the action in the audit log of a person downloading their data.
 const ActionExported = "user.exported"
 
+const anonymous = "anonymous" // the name of an actor who has proved nothing
+
 // OwnEvents returns a page of the caller's events, newest first. before is the
 // Number of the last event of the page before, and a limit of zero is none.
 // What an administrator did is shown without who they are, where, or why.
 func (s *Service) OwnEvents(ctx context.Context, c *Caller, before int64, limit int) ([]*store.Event, error) {
 	events, err := s.db.Read(ctx).Events(store.EventFilter{UserID: c.User.ID, Before: before, Limit: limit})
 	for _, e := range events {
-		stranger := e.ActorID == "" && (e.ActorName == "anonymous" || e.ActorName == e.Email)
-		if e.ActorID != e.UserID && !stranger {
+		switch {
+		case e.ActorID == e.UserID:
+		case e.ActorID == "" && (e.ActorName == anonymous || e.Action == ActionDisowned):
+			e.ActorName = anonymous
+		default:
 			e.ActorID, e.ActorName, e.IP, e.UserAgent, e.Detail = "", "administrator", "", "", ""
 		}
 	}

@@ -74,7 +74,7 @@ func (s *Service) refresh(ctx context.Context, p *Policy, ref token.Ref) (*Grant
 			}
 			return s.grant(p, c, now) // the access token of the lost reply would be of little use
 		}
-		if err := s.endSession(WithActor(ctx, Actor{Name: "anonymous"}), c, ActionTokenReused); err != nil {
+		if err := s.endSession(WithActor(ctx, Actor{Name: anonymous}), c, ActionTokenReused); err != nil {
 			return nil, err
 		}
 		return nil, ErrSessionEnded

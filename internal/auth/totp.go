@@ -39,6 +39,14 @@ const (
 // Enrolment is a new TOTP secret, in base32 and as the URI for a QR code.
 type Enrolment struct{ Secret, URI string }
 
+// TOTPOffered reports whether people may enrol. A factor that is on is asked for regardless.
+func (s *Service) TOTPOffered() bool { return s.cfg.TOTP }
+
+// RecoveryCodesLeft counts the caller's unspent recovery codes.
+func (s *Service) RecoveryCodesLeft(ctx context.Context, c *Caller) (int, error) {
+	return s.db.Read(ctx).RecoveryCodesLeft(c.User.ID)
+}
+
 // StartTOTP makes a secret for the caller's authenticator app. Nothing is asked for at sign-in until ConfirmTOTP.
 func (s *Service) StartTOTP(ctx context.Context, c *Caller, currentPassword string) (*Enrolment, error) {
 	if !s.cfg.TOTP {

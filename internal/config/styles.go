@@ -35,7 +35,7 @@ var styleDefaults = []struct{ name, accessTTL, refreshTTL, buckets string }{
 	{Cookie, "8h", "30d", `register login verify mail=5/15m reset-password provider=20/15m mfa passkey=30/15m`},
 	{Mobile, "30m", "180d", `register login verify-registration reset-password verify-reset-password verify-password provider=20/15m mfa passkey=30/15m`},
 	{Pages, "30d", "", `login signup verify forgot-password reset-password provider=20/15m mfa passkey=30/15m`},
-	{Shared, "", "", `password email code`},
+	{Shared, "", "", `password email code export`},
 }
 
 // Style holds one style's lifetimes and limits.

@@ -1,0 +1,80 @@
+package account
+
+import (
+	"cmp"
+	"net/http"
+	"strconv"
+
+	"github.com/postern-auth/postern/internal/auth"
+	"github.com/postern-auth/postern/internal/edge"
+	"github.com/postern-auth/postern/internal/fault"
+	"github.com/postern-auth/postern/internal/store"
+)
+
+const eventsPerPage = 50
+
+type event struct {
+	At     edge.Time `json:"at"`
+	Action string    `json:"action"`
+	Detail string    `json:"detail"`
+	Actor  string    `json:"actor"` // self, anonymous or administrator
+	client
+}
+
+func eventOf(e *store.Event) event {
+	actor := e.ActorName
+	if e.ActorID == e.UserID {
+		actor = "self"
+	}
+	return event{edge.Time(e.At), e.Action, e.Detail, actor, clientOf(e.IP, e.UserAgent)}
+}
+
+type eventPage struct {
+	Events     []event `json:"events"`
+	NextCursor *string `json:"nextCursor"`
+}
+
+func (a api) events(c *edge.Call, _ edge.None) (page eventPage, err error) {
+	before, err := strconv.ParseInt(cmp.Or(c.Query("cursor"), "0"), 10, 64)
+	if err != nil || before < 0 {
+		return page, fault.Validation("cursor", "cursor must be the nextCursor of the page before.")
+	}
+	events, err := a.auth.OwnEvents(c.Context(), c.Caller, before, eventsPerPage+1)
+	if len(events) > eventsPerPage {
+		events = events[:eventsPerPage]
+		page.NextCursor = new(strconv.FormatInt(events[eventsPerPage-1].Number, 10))
+	}
+	page.Events = edge.List(events, eventOf)
+	return page, err
+}
+
+// export holds no hash, secret or token.
+type export struct {
+	ExportedAt edge.Time `json:"exportedAt"`
+	Account    profile   `json:"account"`
+	sessionList
+	Identities []identity `json:"identities"`
+	Passkeys   []passkey  `json:"passkeys"`
+	Events     []event    `json:"events"`
+}
+
+func (a api) export(c *edge.Call, _ edge.None) (export, error) {
+	d, err := a.auth.ExportOwnData(c.Context(), c.Caller)
+	if err != nil {
+		return export{}, err
+	}
+	c.Header().Set("Content-Disposition", `attachment; filename="account.json"`)
+	return export{
+		edge.Time(d.At), profileOf(d.Caller, d.User), sessionsOf(d.Caller, d.Sessions),
+		edge.List(d.Identities, identityOf), edge.List(d.Passkeys, passkeyOf), edge.List(d.Events, eventOf),
+	}, nil
+}
+
+// Download answers as GET /api/account/export does, for a page that has set Call.Caller.
+func Download(c *edge.Call, service *auth.Service) error {
+	file, err := api{service}.export(c, edge.None{})
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, file)
+}
