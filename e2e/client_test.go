@@ -33,7 +33,6 @@ type reply struct {
 	Data      struct {
 		session
 		RegistrationToken string
-		User              struct{ Email string }
 	}
 }
 
@@ -69,6 +68,10 @@ func (c client) send(method, path string, body fields) reply {
 	if c.token != "" {
 		req.Header.Set("Authorization", "Bearer "+c.token)
 	}
+	return do(req)
+}
+
+func do(req *http.Request) reply {
 	res, err := httpClient.Do(req)
 	if err != nil {
 		return reply{err: err}

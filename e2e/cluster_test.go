@@ -19,6 +19,8 @@ import (
 	"github.com/postern-auth/postern/internal/testkit/smtptest"
 )
 
+const sharedSecret = "POSTERN_SECRET=the-one-secret-that-all-the-nodes-share"
+
 const nginxConf = `daemon off;
 master_process off;
 pid nginx.pid;
@@ -53,7 +55,7 @@ func startCluster(t *testing.T, databaseURL string, settings ...string) cluster 
 	inbox, smtp := newInbox(t)
 	c := cluster{client: client{base: "http://" + addr}, inbox: inbox}
 	settings = append(settings, smtp, "POSTERN_DATABASE_URL="+databaseURL, "POSTERN_PUBLIC_URL="+c.base,
-		"POSTERN_SECRET=the-one-secret-that-all-three-nodes-share", "POSTERN_TRUSTED_PROXIES=127.0.0.1/32")
+		sharedSecret, "POSTERN_TRUSTED_PROXIES=127.0.0.1/32")
 	var upstreams strings.Builder
 	for range 3 {
 		n := newNode(t, settings...)

@@ -23,19 +23,20 @@ const diskSize = 32 << 20
 // returns the path by which the test sees that folder.
 func onSmallDisk(t *testing.T, n *node) string {
 	t.Helper()
-	script := fmt.Sprintf(`mount -t tmpfs -o size=%d tmpfs "$1" && cd "$1" && echo $$ && exec sleep 3600`, diskSize)
+	script := fmt.Sprintf(`mount -t tmpfs -o size=%d tmpfs "$1" && cd "$1" && echo mounted && exec sleep 3600`, diskSize)
 	holder, err := proc.Start(exec.Command(need.Program(t, "unshare"), "--map-root-user", "--mount", "sh", "-c", script, "sh", n.dir), os.Kill)
 	check(t, err)
 	t.Cleanup(func() { check(t, holder.Stop(os.Kill)) })
-	var pid int
 	if err := holder.Await(func() error {
-		_, err := fmt.Sscanln(holder.Output(), &pid)
-		return err
+		if holder.Output() != "mounted\n" {
+			return errors.New("not mounted yet")
+		}
+		return nil
 	}); err != nil {
 		need.Missing(t, fmt.Sprintf("cannot mount a small file system: %v", err))
 	}
-	n.wrapper = []string{need.Program(t, "nsenter"), "--target", strconv.Itoa(pid), "--user", "--mount", "--preserve-credentials", "--wd"}
-	return fmt.Sprintf("/proc/%d/cwd", pid)
+	n.wrapper = []string{need.Program(t, "nsenter"), "--target", strconv.Itoa(holder.Pid()), "--user", "--mount", "--preserve-credentials", "--wd"}
+	return fmt.Sprintf("/proc/%d/cwd", holder.Pid())
 }
 
 // fill takes all the room that is left in dir, and returns a function that gives it back.

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/postern-auth/postern/internal/billing"
 	"github.com/postern-auth/postern/internal/store"
@@ -14,6 +15,10 @@ import (
 
 // AnyStyle makes Authenticate accept a session whichever style started it.
 const AnyStyle = ""
+
+// lookUpTimeout makes a database that hangs a 503. Callers set no deadline of
+// their own, to keep a timer off the path of a cache hit.
+const lookUpTimeout = 10 * time.Second
 
 // Caller is a live session and its account. It may be shared between
 // requests, so it must not be changed.
@@ -50,6 +55,8 @@ func (s *Service) lookUp(ctx context.Context, accessToken string) (cached, error
 	if err != nil {
 		return cached{}, err
 	}
+	ctx, cancel := context.WithTimeout(ctx, lookUpTimeout)
+	defer cancel()
 	mark := s.db.Mark()
 	c, err := s.liveSession(s.db.Read(ctx), ref.SessionID)
 	if err != nil {

@@ -60,6 +60,9 @@ func Start(cmd *exec.Cmd, orphaned os.Signal) (*Process, error) {
 	return p, nil
 }
 
+// Pid returns the child's process id.
+func (p *Process) Pid() int { return p.cmd.Process.Pid }
+
 // Output returns all that the child has printed so far, on either stream.
 func (p *Process) Output() string {
 	p.out.mu.Lock()
