@@ -52,7 +52,7 @@ func operation(api *API, route Route, method, path string) object {
 	responses := object{"4XX": failure, "5XX": failure}
 	for _, status := range h.statuses {
 		response := object{"description": http.StatusText(status)}
-		if h.reply != nil {
+		if h.reply != nil && status < http.StatusMultipleChoices {
 			response["content"] = object{"application/json": object{"schema": schema(h.reply)}}
 		}
 		responses[strconv.Itoa(status)] = response

@@ -28,7 +28,7 @@ type ProviderFlow struct {
 	Home   string // where a person lands when the start named no target
 	Login  string // where they land, with the reason, when they cancel
 
-	// SignedIn sets the session's cookies.
+	// SignedIn sets the session's cookies. Only Routes needs it.
 	SignedIn func(*Call, *auth.Grant)
 }
 

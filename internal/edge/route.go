@@ -88,7 +88,7 @@ func JSON[Request, Reply any](status int, handle func(*Call, Request) (Reply, er
 		}
 		c.Status = status
 		reply, err := handle(c, request)
-		if err != nil {
+		if err != nil || c.sent != 0 { // the handler may have redirected instead
 			return err
 		}
 		if h.reply == nil {

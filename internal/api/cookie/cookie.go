@@ -41,6 +41,7 @@ func New(service *auth.Service, cfg *config.Config, prefix string) *edge.Style {
 		{Pattern: "POST /forgot-password", Guard: csrf, Limit: limit("mail"), Handle: edge.JSON(ok, s.forgotPassword), Doc: "Mail a reset link"},
 		{Pattern: "POST /reset-password", Guard: csrf, Limit: limit("reset-password"), Handle: edge.JSON(ok, s.resetPassword), Doc: "Set a new password with the link's token"},
 	}
+	routes = append(routes, s.providerRoutes(prefix, limit("provider"))...)
 	return &edge.Style{
 		API:    edge.API{Name: config.Cookie, Prefix: prefix, Routes: routes, Fail: edge.Errors(render), Before: offerCSRF},
 		Policy: s.policy, Settings: settings, CSRF: csrf, Login: edge.LoginReply(s.loggedIn),

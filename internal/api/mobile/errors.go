@@ -61,8 +61,8 @@ type refusal struct {
 
 func (r *refusal) Unwrap() error { return r.error }
 
-func render(_ *edge.Call, f edge.Failure) (int, failure) {
-	f = f.Reworded(renamed)
+func render(c *edge.Call, f edge.Failure) (int, failure) {
+	f = withProviderLimit(c, f).Reworded(renamed)
 	body := failure{Message: f.Message, Code: f.Code, MFAToken: f.MFAToken()}
 	if r, ok := errors.AsType[*refusal](f.Err); ok {
 		body.Error, body.RequiresLogout, body.Errors = r.title, r.logout, r.fields

@@ -41,6 +41,7 @@ func New(service *auth.Service, cfg *config.Config, prefix string) *edge.Style {
 		{Pattern: "POST /reset-password", Guard: public, Limit: limit("reset-password"), Handle: edge.JSON(ok, s.requestReset), Doc: "Mail a reset code"},
 		{Pattern: "POST /verify-reset-password", Guard: public, Limit: limit("verify-reset-password"), Handle: edge.JSON(ok, s.resetPassword), Doc: "Set a new password with the code"},
 	}
+	routes = append(routes, s.providerRoutes(limit("provider"))...)
 	return &edge.Style{
 		API:    edge.API{Name: config.Mobile, Prefix: prefix, Routes: routes, Fail: edge.Errors(render)},
 		Policy: s.policy, Settings: settings, CSRF: csrf, Login: edge.LoginReply(s.loggedIn),

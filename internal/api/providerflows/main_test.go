@@ -102,9 +102,3 @@ func noSession(t *testing.T, r *Reply) {
 		t.Fatalf("%s\nand set a session cookie", r)
 	}
 }
-
-func withSecondFactor(w *world) func(*auth.User) {
-	return func(u *auth.User) { u.TOTPSecret = w.Keys.Seal("totp", []byte(totpSecret)) }
-}
-
-const totpSecret = "JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP"
