@@ -6,6 +6,7 @@
 package fault
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -42,6 +43,7 @@ type Error struct {
 var (
 	ErrInternal   = New(Internal, "INTERNAL_ERROR", "Internal server error.")
 	ErrValidation = New(Invalid, "VALIDATION_ERROR", "The request is not valid.")
+	ErrTimeout    = New(Unavailable, "TIMED_OUT", "The server could not answer in time. Please try again shortly.").After(5 * time.Second)
 	ErrRateLimit  = New(Limited, "RATE_LIMITED", "Too many requests. Please wait and try again.")
 )
 
@@ -55,10 +57,14 @@ func Validation(field, format string, args ...any) *Error {
 	return ErrValidation.Saying(format, args...).At(field)
 }
 
-// Of returns the fault inside err, or ErrInternal caused by err.
+// Of returns the fault inside err. Failing that it is ErrTimeout if work was
+// cut short, as in the queue for a password hash, and otherwise ErrInternal.
 func Of(err error) *Error {
 	if f, ok := errors.AsType[*Error](err); ok {
 		return f
+	}
+	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
+		return ErrTimeout.Because(err)
 	}
 	return ErrInternal.Because(err)
 }
