@@ -90,7 +90,9 @@ func (s *Service) Summary(r store.Reader, u *store.User) (Summary, error) {
 func promotionBehind(discounts []stripe.Discount, held []*store.Redemption) *store.Redemption {
 	for _, d := range discounts {
 		if p := first(held, func(p *store.Redemption) bool { return p.DiscountID == d.ID }); p != nil {
-			return p
+			delivered := *p // with the coupon's terms, which a record may lack or misstate
+			delivered.PercentOff, delivered.AmountOff, delivered.Currency = d.Coupon.PercentOff, d.Coupon.AmountOff, d.Coupon.Currency
+			return &delivered
 		}
 	}
 	return first(held, func(p *store.Redemption) bool { return p.Source == sourceManual && p.Days > 0 })
