@@ -43,7 +43,7 @@ func (a *App) mount() {
 	a.Edge.Mount(admin.New(a.Auth))
 	a.Edge.Mount(system.New(a.DB.Ping, sync.OnceValue(func() map[string]any { return a.Edge.OpenAPI(Version()) })))
 	a.Edge.Mount(webhook.New(a.Billing))
-	a.Pages = web.New(web.Deps{Config: a.Config, Auth: a.Auth, Styles: a.Styles, Now: a.Now})
+	a.Pages = web.New(web.Deps{Config: a.Config, Auth: a.Auth, Styles: a.Styles, Now: a.Now, Download: account.Download})
 	a.Edge.Mount(&a.Pages.API)
 	a.Edge.Mount(&edge.API{Prefix: "/api", Fail: edge.Problems})
 }

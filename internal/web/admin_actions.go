@@ -27,6 +27,8 @@ var userActions = []userAction{
 		Title: "Ban this user?", Text: "%s will be signed out everywhere and cannot sign up again.", Button: "Ban", Danger: true, AskReason: true}},
 	{name: "restore", do: setStatus(store.StatusActive), question: view.Confirm{
 		Title: "Restore this user?", Text: "%s will be able to sign in again.", Button: "Restore"}},
+	{name: "clear-totp", do: clearSecondFactor, question: view.Confirm{
+		Title: "Clear two-step verification?", Text: "%s will sign in without a code. Be sure that it is really they who asked.", Button: "Clear it", Danger: true}},
 	{name: "delete", do: deleteUser, removes: true, question: view.Confirm{
 		Title: "Delete this user?", Text: "The account of %s will be gone for good.", Button: "Delete user", Danger: true}},
 }
@@ -61,6 +63,11 @@ func setStatus(status string) func(*visit, *auth.Admin, string) error {
 		_, err := admin.SetStatus(v.Context(), id, status, v.form.Get("reason"))
 		return err
 	}
+}
+
+func clearSecondFactor(v *visit, admin *auth.Admin, id string) error {
+	_, err := admin.ClearSecondFactor(v.Context(), id)
+	return err
 }
 
 func deleteUser(v *visit, admin *auth.Admin, id string) error { return admin.Delete(v.Context(), id) }

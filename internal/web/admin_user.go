@@ -23,7 +23,9 @@ func (p *pages) userPage(v *visit, admin *auth.Admin) error {
 	sessions, noSessions := admin.Sessions(ctx, u.ID)
 	identities, noIdentities := p.Auth.Identities(ctx, u.ID)
 	events, noEvents := admin.Events(ctx, auth.EventSearch{UserID: u.ID, Paging: auth.Paging{Limit: recentEvents}})
-	if err := errors.Join(noSessions, noIdentities, noEvents); err != nil {
+	passkeys, noPasskeys := admin.Passkeys(ctx, u.ID)
+	billing, noBilling := admin.Billing(ctx, u)
+	if err := errors.Join(noSessions, noIdentities, noEvents, noPasskeys, noBilling); err != nil {
 		return err
 	}
 	details := url.Values{"name": {u.Name}, "username": {u.Username}, "email": {u.Email}, "verified": {""}}
@@ -33,6 +35,7 @@ func (p *pages) userPage(v *visit, admin *auth.Admin) error {
 	return v.showWith(view.User{
 		Person: person(u), Self: u.ID == v.Caller.User.ID, HasPassword: u.PasswordHash != "", TOTP: len(u.TOTPSecret) > 0,
 		Sessions: edge.List(sessions, v.session), Identities: edge.List(identities, identity), Events: edge.List(events.Items, event),
+		Passkeys: len(passkeys), Subscription: subscription(billing),
 	}, details)
 }
 

@@ -80,3 +80,12 @@ func event(e *store.Event) view.Event {
 	}
 	return shown
 }
+
+// ownEvent leaves out the name of the API style, which means something only to an operator.
+func ownEvent(e *store.Event) view.Event {
+	shown := event(e)
+	if e.Action == auth.ActionSignIn || e.Action == auth.ActionSignOut {
+		_, shown.Detail, _ = strings.Cut(e.Detail, ", ")
+	}
+	return shown
+}

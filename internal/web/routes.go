@@ -43,7 +43,7 @@ func (p *pages) accountRoutes() []route {
 		{path: "/account", guard: signedIn, page: afterProvider(p.accountPage), submit: p.saveProfile},
 		{path: "/account/password", guard: signedIn, limit: password, page: p.sensitive(p.passwordPage), submit: p.changePassword},
 		{path: "/account/email", guard: signedIn, limit: limit("email"), page: p.sensitive(p.emailPage), submit: p.changeEmail},
-		{path: "/account/export", guard: signedIn, submit: p.export, retry: p.accountPage},
+		{path: "/account/export", guard: signedIn, limit: limit("export"), submit: p.export, retry: p.accountPage},
 		{path: "/account/delete", guard: signedIn, limit: password, page: p.ask(askDelete), submit: p.deleteAccount},
 
 		{path: "/account/sessions/{id}/end", guard: signedIn, submit: p.endDevice, retry: p.accountPage},
@@ -58,7 +58,7 @@ func (p *pages) accountRoutes() []route {
 		{path: "/account/totp/remove", guard: signedIn, limit: password, page: p.ask(askRemoveTOTP), submit: p.removeTOTP},
 
 		{path: "/account/passkeys/options", guard: signedIn, limit: password, submit: p.startPasskey, retry: tellScript},
-		{path: "/account/passkeys/new", guard: signedIn, page: p.sensitive(p.newPasskeyPage), submit: p.addPasskey},
+		{path: "/account/passkeys/new", guard: signedIn, limit: limit("code"), page: p.sensitive(p.newPasskeyPage), submit: p.addPasskey},
 		{path: "/account/passkeys/{id}/name", guard: signedIn, page: p.passkeyNamePage, submit: p.renamePasskey},
 		{path: "/account/passkeys/{id}/remove", guard: signedIn, limit: password, page: p.ask(askRemovePasskey), submit: p.removePasskey},
 	}

@@ -20,7 +20,7 @@ type Deps struct {
 	Now    func() time.Time
 
 	// Download sends the caller their data as a file.
-	Download func(*edge.Call) error
+	Download func(*edge.Call, *auth.Service) error
 }
 
 type pages struct {
@@ -32,7 +32,7 @@ type pages struct {
 // New returns the pages as a style of their own, which answers for every path that nothing else does.
 func New(d Deps) *edge.Style {
 	settings, brand := d.Config.Styles[config.Pages], d.Config.Brand
-	p := &pages{Deps: d, renderer: view.New(view.Site{Name: brand.Name, LogoURL: brand.LogoURL, Color: brand.Color, Origins: d.Config.Origins})}
+	p := &pages{Deps: d, renderer: view.New(view.Site{Name: brand.Name, LogoURL: brand.LogoURL, Color: brand.Color})}
 	p.style = &edge.Style{
 		API:      edge.API{Name: config.Pages, Prefix: "/", Fail: edge.RawErrors(p.fail)},
 		Settings: settings,

@@ -9,7 +9,6 @@ import (
 	"html/template"
 	"net/http"
 	"net/url"
-	"strings"
 	"sync"
 	"time"
 )
@@ -20,9 +19,8 @@ var files embed.FS
 // Site is what all pages of one server have in common.
 type Site struct {
 	Name    string
-	LogoURL string   // empty draws a monogram
-	Color   string   // #rrggbb; anything else gives the default
-	Origins []string // where a form may redirect to, besides this server
+	LogoURL string // empty draws a monogram
+	Color   string // #rrggbb; anything else gives the default
 }
 
 // Content is the data of one kind of page. The types of this package implement it.
@@ -76,7 +74,7 @@ func (r *Renderer) Render(w http.ResponseWriter, status int, page Page) error {
 	}
 	h := w.Header()
 	h.Set("Content-Type", "text/html; charset=utf-8")
-	h.Set("Content-Security-Policy", r.policy)
+	h.Set("Content-Security-Policy", r.policy+page.formPolicy())
 	h.Set("X-Frame-Options", "DENY")
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("Cache-Control", "no-store")
@@ -131,8 +129,16 @@ func contentSecurityPolicy(site Site) string {
 	if logo, err := url.Parse(site.LogoURL); err == nil && logo.Scheme == "http" {
 		images += " http://" + logo.Host
 	}
-	// Browsers hold the redirect that answers a form to form-action as well.
-	forms := strings.Join(append([]string{"'self'"}, site.Origins...), " ")
 	return "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src " + images +
-		"; form-action " + forms + "; frame-ancestors 'none'; base-uri 'none'"
+		"; frame-ancestors 'none'; base-uri 'none'"
+}
+
+// formPolicy confines forms to this server, except where one may end at the
+// app. Browsers apply form-action to every redirect that follows a post, and
+// nobody can list where the app will send a person next.
+func (p Page) formPolicy() string {
+	if _, signingIn := p.Content.(SecondFactor); signingIn || p.ReturnTo != "" {
+		return ""
+	}
+	return "; form-action 'self'"
 }
