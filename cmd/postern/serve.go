@@ -36,6 +36,7 @@ func serve(cmd *cobra.Command, _ []string) error {
 	}
 	defer func() { _ = listener.Close() }() // already closed, once it has been served
 	return openApp(cmd, false, func(a *app.App) error {
+		tuneRuntime()
 		a.Start()
 		if err := serveMetrics(cmd.Context(), a); err != nil {
 			return err

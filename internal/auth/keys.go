@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/fault"
 	"github.com/postern-auth/postern/internal/store"
 	"github.com/postern-auth/postern/internal/token"
@@ -96,8 +97,8 @@ func (s *Service) RotateKey(ctx context.Context) (string, error) {
 // KeyRetention is how long a retired key still verifies: until every token that it signed has expired.
 func (s *Service) KeyRetention() time.Duration {
 	var longest time.Duration
-	for _, style := range s.cfg.Styles {
-		longest = max(longest, style.AccessTTL)
+	for _, style := range config.StyleNames { // mounted or not: another node may serve it
+		longest = max(longest, s.cfg.Styles[style].AccessTTL)
 	}
 	return longest + time.Minute
 }

@@ -60,7 +60,7 @@ func newHasher(slots, queue int64) *Hasher {
 }
 
 // Hash returns a salted hash of plain in Unicode form NFC. It fails only with
-// ErrBusy or the context's error.
+// ErrBusy, which wraps the context's error if that ended the wait.
 func (h *Hasher) Hash(ctx context.Context, plain string) (string, error) {
 	salt := make([]byte, saltLen)
 	if _, err := rand.Read(salt); err != nil {
@@ -119,7 +119,7 @@ func (h *Hasher) run(ctx context.Context, memory int64, work func() error) error
 	}
 	slots := min(max(memory/(memoryKiB<<10), 1), h.slots)
 	if err := h.free.Acquire(ctx, slots); err != nil {
-		return err
+		return ErrBusy.Because(err) // the caller's time ran out in the queue
 	}
 	defer h.free.Release(slots)
 	return work()

@@ -80,7 +80,7 @@ func TestFullQueueRefusesAndCancellingLeavesIt(t *testing.T) {
 			t.Errorf("full queue: %v", err)
 		}
 		cancel()
-		if err := <-results; !errors.Is(err, context.Canceled) {
+		if err := <-results; !errors.Is(err, context.Canceled) || fault.Of(err).Kind != fault.Unavailable {
 			t.Errorf("cancelled: %v", err)
 		}
 		enter(t.Context())
