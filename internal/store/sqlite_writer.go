@@ -13,8 +13,8 @@ import (
 const maxBatch = 128
 
 // writer is SQLite's one writing connection. Transactions that arrive together
-// share one commit, and so one flush to disk. Each runs under a savepoint, so
-// that its failure is its own, and none is answered before the commit.
+// share one commit, and so one flush to disk. Savepoints ensure that each
+// one's failure is its own, and none is answered before the commit.
 type writer struct {
 	pool    *sql.DB
 	conn    *sql.Conn
@@ -91,10 +91,14 @@ func (w *writer) commit(first *pending) ([]*pending, error) {
 	if err := w.do(`BEGIN IMMEDIATE`); err != nil {
 		return batch, err
 	}
+	// The first has nobody to spoil, so it is spared the savepoint, which would
+	// copy every page that it changes to a journal.
+	run := func(p *pending) error { return w.call(p.fn) }
 	for i := 0; i < len(batch); i++ {
-		if err := w.isolate(batch[i]); err != nil {
+		if err := run(batch[i]); err != nil {
 			return batch, err
 		}
+		run = w.isolate
 		if len(batch) < maxBatch {
 			select {
 			case next := <-w.queue:
