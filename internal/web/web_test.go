@@ -278,7 +278,7 @@ func TestExportIsADownload(t *testing.T) {
 	t.Parallel()
 	s := Start(t, SQLite)
 	s.AddUser(owner)
-	r := signedIn(s, owner).Post("/account/export", nil).Want(http.StatusOK, "user.email", owner)
+	r := signedIn(s, owner).Post("/account/export", nil).Want(http.StatusOK, "account.email", owner)
 	if got := r.Header.Get("Content-Disposition"); !strings.HasPrefix(got, "attachment") {
 		t.Errorf("Content-Disposition is %q", got)
 	}
