@@ -68,7 +68,7 @@ func (f importFlags) run(cmd *cobra.Command, name string) error {
 		defer file.Close()
 	}
 	// Rows are garbage as soon as they are stored; by default the heap would double first.
-	debug.SetGCPercent(50)
+	debug.SetGCPercent(40)
 
 	// A dry run leaves no new data folder behind.
 	dataDir := cfg.DataDir
@@ -114,13 +114,13 @@ func (f importFlags) addPeople(cmd *cobra.Command, name string, meter *meter) er
 	}
 	return openApp(cmd, false, func(a *app.App) error {
 		job := importer.Import{
-			DB: a.DB, Keys: a.Keys, Now: a.Now, Actor: "command line", Source: fmt.Sprintf("%s file %q", f.from, filepath.Base(name)),
+			DB: a.DB, Keys: a.Keys, Now: a.Now, Actor: operator(), Source: fmt.Sprintf("%s file %q", f.from, filepath.Base(name)),
 			DryRun: f.dryRun, Verified: f.verified,
 			Refuse: func(line int, cause string) {
 				meter.clear()
 				cmd.PrintErrf("line %d: %s\n", line, cause)
 			},
-			Progress: func(s importer.Summary) { meter.show(int64(s.Imported + s.Present + s.Refused)) },
+			Progress: func(s importer.Summary) { meter.show(int64(s.Rows())) },
 		}
 		sum, err := job.Run(cmd.Context(), people)
 		meter.clear()

@@ -30,7 +30,7 @@ func BenchmarkMillionUsers(b *testing.B) {
 			newDatabase := func() []string {
 				env := []string{"POSTERN_SECRET=" + apptest.Secret, "POSTERN_DATA=" + b.TempDir()}
 				if engine == apptest.Postgres {
-					env = append(env, "POSTERN_DATABASE_URL="+pgtest.URL(b))
+					env = append(env, "POSTERN_DATABASE_URL="+pgtest.NewCluster(b).URL())
 				}
 				return env
 			}

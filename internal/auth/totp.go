@@ -64,7 +64,7 @@ func (s *Service) StartTOTP(ctx context.Context, c *Caller, currentPassword stri
 		if len(u.TOTPSecret) > 0 {
 			return ErrTOTPOn
 		}
-		return tx.StartEnrolment(u.ID, s.keys.Seal(sealTOTP, []byte(key.Secret())), s.now().Add(enrolmentTTL))
+		return tx.StartEnrolment(u.ID, SealTOTP(s.keys, key.Secret()), s.now().Add(enrolmentTTL))
 	})
 	if err != nil {
 		return nil, err
@@ -173,3 +173,6 @@ func (s *Service) newRecoveryCodes(tx *store.Tx, u *User) ([]string, error) {
 func (s *Service) hashRecoveryCode(u *User, code string) string {
 	return s.keys.Hash("recovery code", u.ID, code)
 }
+
+// SealTOTP returns the stored form of a secret given in upper-case base32 without padding.
+func SealTOTP(keys *token.Keyring, secret string) []byte { return keys.Seal(sealTOTP, []byte(secret)) }

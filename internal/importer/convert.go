@@ -113,7 +113,7 @@ func (im *Import) setCredentials(u *store.User, p source.Person) error {
 	if err != nil || len(key) < shortest || len(key) > longest || encoding.EncodedLen(len(key)) != len(secret) {
 		return errors.New("the TOTP secret is not base32 of at least 16 characters")
 	}
-	u.TOTPSecret = im.Keys.Seal("totp", []byte(secret))
+	u.TOTPSecret = auth.SealTOTP(im.Keys, secret)
 	return nil
 }
 

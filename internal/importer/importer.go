@@ -19,9 +19,6 @@ import (
 	"github.com/postern-auth/postern/internal/token"
 )
 
-// batchSize trades speed against how long a live server's writes wait on SQLite.
-const batchSize = 10_000
-
 // actionImported is the audit log's entry for each batch.
 const actionImported = "users.imported"
 
@@ -51,6 +48,14 @@ type Summary struct {
 	Losses                            map[string]Loss // by what was lost
 }
 
+// batchSize grows with the rows done. A live server's writes wait for a batch on
+// SQLite, which speaks for small ones; but each commit rewrites index pages from
+// all over, and the larger the indexes, the more rows it takes to pay for that.
+func (s *Summary) batchSize() int { return min(max(s.Rows()/6, 5_000), 30_000) }
+
+// Rows is how many records have been dealt with, apart from those skipped.
+func (s *Summary) Rows() int { return s.Imported + s.Present + s.Refused }
+
 // Loss is how many imported people lost something, and the first of them.
 type Loss struct{ Count, FirstLine int }
 
@@ -78,7 +83,7 @@ func (im *Import) Run(ctx context.Context, people *source.Reader) (Summary, erro
 	sum := Summary{Skipped: map[string]int{}, Losses: map[string]Loss{}}
 	earlier := newSeen()
 	for {
-		batch, readErr := im.read(ctx, people, earlier, sum.Skipped)
+		batch, readErr := im.read(ctx, people, earlier, &sum)
 		if err := im.write(ctx, batch); err != nil {
 			return sum, err
 		}
@@ -97,8 +102,8 @@ func (im *Import) Run(ctx context.Context, people *source.Reader) (Summary, erro
 }
 
 // read returns a full batch, or a shorter one and the reason.
-func (im *Import) read(ctx context.Context, people *source.Reader, earlier *seen, skipped map[string]int) (batch []*entry, _ error) {
-	for len(batch) < batchSize && ctx.Err() == nil {
+func (im *Import) read(ctx context.Context, people *source.Reader, earlier *seen, sum *Summary) (batch []*entry, _ error) {
+	for len(batch) < sum.batchSize() && ctx.Err() == nil {
 		p, err := people.Next()
 		if bad, ok := errors.AsType[*textfile.RowError](err); ok {
 			batch = append(batch, &entry{line: bad.Line, refusal: bad.Cause})
@@ -107,7 +112,7 @@ func (im *Import) read(ctx context.Context, people *source.Reader, earlier *seen
 			return batch, err
 		}
 		if p.Skip != "" {
-			skipped[p.Skip]++
+			sum.Skipped[p.Skip]++
 			continue
 		}
 		e, err := im.convert(p)

@@ -215,7 +215,7 @@ func TestInterruptedImportIsFinishedByRunningItAgain(t *testing.T) {
 	t.Parallel()
 	Each(t, func(t *testing.T, engine Engine) {
 		s := Start(t, engine)
-		const total = 10_150
+		const total = 5_150
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
 		part, _, err := start(ctx, t, s, "csv", addresses(total), func(job *importer.Import) { job.Progress = func(importer.Summary) { cancel() } })

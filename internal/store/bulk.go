@@ -100,8 +100,7 @@ func valuesAt(fields []any) []any {
 	return fields
 }
 
-// inBulk gives SQLite room to keep the index pages that fn changes in memory,
-// so that each is written once.
+// inBulk lets SQLite keep more index pages in memory while fn runs.
 func (tx *Tx) inBulk(fn func() error) error {
 	if tx.dialect.Postgres {
 		return fn()
@@ -110,7 +109,7 @@ func (tx *Tx) inBulk(fn func() error) error {
 	if err != nil {
 		return err
 	}
-	if err := tx.pragma(`cache_size = -32768`); err != nil {
+	if err := tx.pragma(`cache_size = -8192`); err != nil {
 		return err
 	}
 	return errors.Join(fn(), tx.pragma(`cache_size = `+strconv.Itoa(usual)))

@@ -134,7 +134,7 @@ func (t *table) next() (Row, error) {
 		row := t.newRow(line)
 		for column, cell := range t.cells {
 			if row.has[column] = cell >= 0; cell >= 0 && !isNull(cells[cell]) {
-				row.values[column] = cells[cell]
+				row.values[column] = strings.Clone(cells[cell]) // or keeping one cell would keep the whole line
 			}
 		}
 		return row, nil
