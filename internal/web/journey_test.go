@@ -3,6 +3,7 @@ package web_test
 import (
 	"net/http"
 	"net/http/httptest"
+	"net/url"
 	"testing"
 	"time"
 
@@ -203,13 +204,14 @@ func TestTwoStepVerificationFromSetUpToRecovery(t *testing.T) {
 	b.press("Continue")
 	b.audit("totp-setup")
 
-	const shownSecret = `document.getElementById("secret").textContent`
-	secret := evaluate[string](b, shownSecret)
+	scanned, err := url.Parse(b.scanQR())
+	Check(t, err)
+	secret := scanned.Query().Get("secret")
 	b.fill("Code", "1")
 	b.press("Turn on")
 	b.seeError("Code", "6 digits")
-	if again := evaluate[string](b, shownSecret); again != secret {
-		t.Fatalf("the secret changed from %s to %s", secret, again)
+	if shown := evaluate[string](b, `document.getElementById("secret").textContent`); shown != secret {
+		t.Fatalf("the QR code held %s, but the key shown is %s", secret, shown)
 	}
 	b.fill("Code", nextCode(t, s, secret))
 	b.press("Turn on")

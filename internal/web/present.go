@@ -81,9 +81,12 @@ func event(e *store.Event) view.Event {
 	return shown
 }
 
-// ownEvent leaves out the name of the API style, which means something only to an operator.
+// ownEvent leaves out what means something only to an operator: the API style, and an unknown actor.
 func ownEvent(e *store.Event) view.Event {
 	shown := event(e)
+	if e.ActorName == "anonymous" {
+		shown.Actor = ""
+	}
 	if e.Action == auth.ActionSignIn || e.Action == auth.ActionSignOut {
 		_, shown.Detail, _ = strings.Cut(e.Detail, ", ")
 	}

@@ -204,6 +204,26 @@ func (b *tab) emulate(l look) {
 	Check(b.t, chromedp.Do(b.ctx, chromedp.EmulateViewport(l.width, 800)))
 }
 
+// load runs a file of one of the Node packages that check the pages.
+func (b *tab) load(file string) {
+	b.t.Helper()
+	source, err := os.ReadFile(filepath.Join(npm.Install(b.t, "axe-core@4.14.1", "jsqr@1.4.0"), "node_modules", file))
+	Check(b.t, err)
+	evaluate[bool](b, string(source)+";true")
+}
+
+// scanQR reads the page's QR code with a decoder that shares nothing with the encoder.
+func (b *tab) scanQR() string {
+	b.t.Helper()
+	b.load("jsqr/dist/jsQR.js")
+	return evaluate[string](b, `{
+		const side = 4 * document.querySelector(".qr").viewBox.baseVal.width, pen = new OffscreenCanvas(side, side).getContext("2d");
+		pen.fillStyle = "white", pen.fillRect(0, 0, side, side);
+		pen.fillStyle = "black", pen.scale(4, 4), pen.fill(new Path2D(document.querySelector(".qr path").getAttribute("d")));
+		jsQR(pen.getImageData(0, 0, side, side).data, side, side).data
+	}`)
+}
+
 const findFaults = `axe.run({resultTypes: ["violations"]}).then(result => [
 	...result.violations.flatMap(v => v.nodes.map(n => v.id + " (" + v.impact + "): " + n.html)),
 	...(document.documentElement.scrollWidth > innerWidth ? ["the page scrolls sideways"] : []),
@@ -214,9 +234,7 @@ func (b *tab) audit(name string) {
 	b.t.Helper()
 	b.allowScript(true) // for axe-core; the page's own has had its chance
 	defer b.allowScript(b.script)
-	axe, err := os.ReadFile(filepath.Join(npm.Install(b.t, "axe-core@4.14.1"), "node_modules", "axe-core", "axe.min.js"))
-	Check(b.t, err)
-	evaluate[bool](b, string(axe)+";true")
+	b.load("axe-core/axe.min.js")
 	for _, l := range looks[:2] {
 		b.emulate(l)
 		for _, fault := range evaluate[[]string](b, findFaults) {

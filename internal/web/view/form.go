@@ -40,6 +40,7 @@ type inputKind struct {
 	Verbatim                 bool // no capitals or spelling help
 }
 
+// No address is of type email: browsers refuse or rewrite the non-ASCII ones that accounts may have.
 var inputKinds = map[string]inputKind{
 	"text":             {Type: "text", Autocomplete: "off"},
 	"name":             {Type: "text", Autocomplete: "name"},
@@ -49,8 +50,8 @@ var inputKinds = map[string]inputKind{
 	"photo":            {Type: "url", Autocomplete: "photo", Verbatim: true},
 	"verbatim":         {Type: "text", Autocomplete: "off", Verbatim: true},
 	"login":            {Type: "text", Autocomplete: "username", Mode: "email", Verbatim: true},
-	"email":            {Type: "email", Autocomplete: "email", Verbatim: true},
-	"other-email":      {Type: "email", Autocomplete: "off", Verbatim: true},
+	"email":            {Type: "text", Autocomplete: "email", Mode: "email", Verbatim: true},
+	"other-email":      {Type: "text", Autocomplete: "off", Mode: "email", Verbatim: true},
 	"current-password": {Type: "password", Autocomplete: "current-password", Verbatim: true},
 	"new-password":     {Type: "password", Autocomplete: "new-password", Verbatim: true},
 	"one-time-code":    {Type: "text", Autocomplete: "one-time-code", Mode: "numeric", Verbatim: true},
