@@ -46,7 +46,10 @@ func TestResendEmulatorReceivesTheMail(t *testing.T) {
 	}
 	req := must(http.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+addr+"/emails", nil))
 	req.Header.Set("Authorization", "Bearer re_test")
-	res := must(http.DefaultClient.Do(req))
+	res, err := http.DefaultClient.Do(req)
+	if err != nil {
+		t.Fatal(err)
+	}
 	defer func() { _ = res.Body.Close() }()
 	var list struct {
 		Data []struct {
