@@ -75,7 +75,7 @@ func offerFlags(cmd *cobra.Command, offer *billing.Offer) {
 }
 
 func dateFlag(cmd *cobra.Command, dest *time.Time, name, usage string) {
-	cmd.Flags().Func(name, "`date` "+usage, func(text string) error {
+	cmd.Flags().Func(name, "the `date` "+usage, func(text string) error {
 		for _, layout := range []string{time.DateOnly, time.RFC3339, "2006-01-02 15:04:05Z07:00"} {
 			if t, err := time.Parse(layout, text); err == nil && t.Unix() > 0 {
 				*dest = t.UTC()

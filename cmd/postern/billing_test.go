@@ -7,6 +7,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/postern-auth/postern/internal/testkit/apptest"
+	"github.com/postern-auth/postern/internal/testkit/pgtest"
 	"github.com/postern-auth/postern/internal/testkit/stripetest"
 )
 
@@ -30,6 +31,9 @@ func TestBillingScripts(t *testing.T) {
 			s.AddUser("eve@example.com", apptest.Unverified)
 			env.Vars = append(append(env.Vars, stripe.Env()...),
 				"POSTERN_SECRET="+apptest.Secret, "POSTERN_DATA="+s.Config.DataDir, "POSTERN_DATABASE_URL="+s.Config.DatabaseURL)
+			if engine == apptest.Postgres {
+				env.Setenv("SPARE_DATABASE_URL", pgtest.URL(t))
+			}
 			return nil
 		}
 		testscript.Run(t, params)
