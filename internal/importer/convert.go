@@ -88,9 +88,12 @@ func (e *entry) setProfile(p source.Person) {
 			return value
 		}
 	}
-	// Keycloak and Django often repeat the address as the username.
-	if p.Username != "" && !strings.EqualFold(p.Username, u.Email) {
-		u.Username = keep("a username that is not 3 to 30 letters, digits and underscores was left out")(auth.CleanUsername(p.Username, 0))
+	// People sign in with their username, so it stays even if a new account could
+	// not choose it. One that is an address would never be looked up as a username.
+	if _, err := auth.CleanEmail(p.Username); err != nil {
+		u.Username = keep("a username that is too long or is not one line of text was left out")(auth.CleanName("", p.Username))
+	} else if !strings.EqualFold(p.Username, u.Email) {
+		e.losses = append(e.losses, "a username that is another email address was left out")
 	}
 	name := keep("a name that is too long or is not one line of text was left out")
 	u.Name, u.FirstName, u.LastName = name(auth.CleanName("", p.Name)), name(auth.CleanName("", p.FirstName)), name(auth.CleanName("", p.LastName))

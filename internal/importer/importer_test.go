@@ -119,6 +119,13 @@ func TestIdsLinksBansAndSecondFactorsAreKept(t *testing.T) {
 	})
 }
 
+func TestUsernameThatCouldNotBeChosenHereStillSignsIn(t *testing.T) {
+	t.Parallel()
+	s := Start(t, SQLite)
+	run(t, s, "csv", strings.Replace(sample(t, "csv.csv"), ",one,", ",Zoë.M-1,", 1))
+	login(s, "zoë.m-1", "lètmein").Want(200, "data.user.username", "Zoë.M-1")
+}
+
 func TestVerifiedFlagOnlyFillsWhatTheFileLeavesUnsaid(t *testing.T) {
 	t.Parallel()
 	s := Start(t, SQLite)
@@ -135,7 +142,7 @@ func TestVerifiedFlagOnlyFillsWhatTheFileLeavesUnsaid(t *testing.T) {
 func TestRefusedRowsNameLineAndCauseOnDryAndRealRunsAlike(t *testing.T) {
 	t.Parallel()
 	const file = `id,email,username,password_hash,role,totp_secret
-,good@example.com,not.legal,,,
+,good@example.com,else@example.com,,,
 , GOOD@example.com,,,,
 ,no address,,,,
 ,,,,,
