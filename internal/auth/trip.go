@@ -64,7 +64,7 @@ func (s *Service) startTrip(ctx context.Context, d Departure, sessionID string) 
 		return "", err
 	}
 	if info := p.Info(); !info.Browser {
-		return "", provider.ErrNotConfigured.Saying("%s sign-in is set up for native apps only.", info.Label)
+		return "", provider.NotConfigured(info.Name).Saying("%s sign-in is set up for native apps only.", info.Label)
 	}
 	trip := Trip{ID: token.Random()[:32], Binding: s.tripBinding(d), Next: d.Next, SessionID: sessionID}
 	state, err := token.SealTicket(s.keys, kindTrip, trip, s.now().Add(TripTTL))

@@ -2,6 +2,7 @@ package provider
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"golang.org/x/oauth2"
@@ -96,7 +97,7 @@ func (g *google) clientFor(c Code) (id, secret string, err error) {
 	case !isWebURL(c.RedirectURI):
 		return "", "", ErrRedirectURI
 	case o.ClientSecret == "":
-		return "", "", notConfigured("Google web")
+		return "", "", NotConfigured(Google)
 	default:
 		return o.ClientID, o.ClientSecret, nil
 	}
@@ -106,7 +107,7 @@ func (g *google) clientFor(c Code) (id, secret string, err error) {
 		}
 	}
 	if c.Platform != "" && native[0] == "" && isReversedClientID(c.RedirectURI, "") {
-		return "", "", notConfigured("Google " + c.Platform)
+		return "", "", NotConfigured(Google).Because(fmt.Errorf("set GOOGLE_%s_CLIENT_ID", strings.ToUpper(c.Platform)))
 	}
 	return "", "", ErrRedirectURI
 }

@@ -3,8 +3,11 @@ package provider
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"time"
+
+	"github.com/postern-auth/postern/internal/fault"
 )
 
 // Options configures the providers. One with no client ID is off.
@@ -60,7 +63,7 @@ func (s *Set) Get(name string) (Provider, error) {
 			return p, nil
 		}
 	}
-	return nil, notConfigured(Label(name))
+	return nil, NotConfigured(name)
 }
 
 // Browser lists the providers that a browser can be sent to.
@@ -78,7 +81,7 @@ func (s *Set) Browser() []Info {
 // the configured clients.
 func (s *Set) VerifyGoogleToken(ctx context.Context, idToken string) (*Identity, error) {
 	if s.google == nil {
-		return nil, notConfigured(Label(Google))
+		return nil, NotConfigured(Google)
 	}
 	return s.google.verifyToken(ctx, idToken)
 }
@@ -86,7 +89,7 @@ func (s *Set) VerifyGoogleToken(ctx context.Context, idToken string) (*Identity,
 // RevokeApple withdraws an authorization at Apple. Repeating it is harmless.
 func (s *Set) RevokeApple(ctx context.Context, c Consent) error {
 	if s.apple == nil {
-		return notConfigured(Label(Apple))
+		return NotConfigured(Apple)
 	}
 	return s.apple.revoke(ctx, c)
 }
@@ -104,8 +107,18 @@ func Label(name string) string {
 	return "SSO"
 }
 
-func notConfigured(label string) error {
-	return ErrNotConfigured.Saying("%s sign-in is not set up on this server.", label)
+// NotConfigured is ErrNotConfigured for the named provider. Its cause tells the operator what to set.
+func NotConfigured(name string) *fault.Error {
+	settings, known := map[string]string{
+		Google: "GOOGLE_CLIENT_ID and GOOGLE_CLIENT_SECRET",
+		GitHub: "GITHUB_CLIENT_ID and GITHUB_CLIENT_SECRET",
+		Apple:  "APPLE_CLIENT_ID, APPLE_TEAM_ID, APPLE_KEY_ID and APPLE_PRIVATE_KEY",
+		OIDC:   "OIDC_ISSUER and OIDC_CLIENT_ID",
+	}[name]
+	if !known {
+		return fault.Validation("provider", "provider must be google, github, apple or oidc.")
+	}
+	return ErrNotConfigured.Saying("%s sign-in is not set up on this server.", Label(name)).Because(errors.New("set " + settings))
 }
 
 func missing(setting, because string) error {

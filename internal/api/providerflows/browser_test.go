@@ -118,6 +118,11 @@ func TestChromiumWithTheCookieAndMobileStyles(t *testing.T) {
 		t.Fatalf("got %q", got)
 	}
 
+	t.Log("a start under another of Postern's names still finishes")
+	b.follow(strings.Replace(postern, "localhost", "127.0.0.1", 1) + otpPrefix + "/github")
+	b.reach(b.app + "/dashboard")
+	b.signedIn(w.Server, "otp", "github")
+
 	t.Log("a second factor is asked for on the way, and then the style's cookies are set")
 	w.EditUser(ada.Email, withSecondFactor(w))
 	b.follow(postern + cookiePrefix + "/google?return_to=" + url.QueryEscape(b.app+"/after"))
