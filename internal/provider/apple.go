@@ -45,7 +45,7 @@ func (s *Set) addApple(all Options, net remote) error {
 		return nil
 	}
 	for _, setting := range [][2]string{
-		{"APPLE_CLIENT_ID or APPLE_BUNDLE_ID", cmp.Or(o.ClientID, o.BundleID)},
+		{"APPLE_CLIENT_ID (or APPLE_BUNDLE_ID)", cmp.Or(o.ClientID, o.BundleID)},
 		{"APPLE_TEAM_ID", o.TeamID},
 		{"APPLE_KEY_ID", o.KeyID},
 		{"APPLE_PRIVATE_KEY", o.PrivateKey},

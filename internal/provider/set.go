@@ -29,7 +29,7 @@ type Set struct {
 }
 
 // New checks the options and builds the providers without contacting any. Its
-// errors name the setting to mend.
+// errors start with the name of the setting to mend.
 func New(o Options) (*Set, error) {
 	for _, setting := range [][2]string{
 		{"POSTERN_GOOGLE_ISSUER", o.Google.Issuer},
