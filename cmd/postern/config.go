@@ -1,12 +1,14 @@
 package main
 
 import (
+	"errors"
 	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/postern-auth/postern/internal/config"
+	"github.com/postern-auth/postern/internal/provider"
 )
 
 func configCommand() *cobra.Command {
@@ -30,7 +32,8 @@ func configCommand() *cobra.Command {
 			for _, warning := range cfg.Warnings {
 				cmd.PrintErrln("warning:", warning)
 			}
-			return err
+			_, unusable := provider.New(cfg.Providers)
+			return errors.Join(err, unusable)
 		},
 	}
 	addServeFlags(cmd)
