@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -40,7 +42,7 @@ func (s *Service) PasskeysOffered() bool {
 func (s *Service) relyingParty() (*webauthn.WebAuthn, error) {
 	timeout := webauthn.TimeoutConfig{Timeout: ceremonyTTL}
 	rp, err := webauthn.New(&webauthn.Config{
-		RPID: s.cfg.PasskeyDomain, RPDisplayName: s.cfg.Brand.Name, RPOrigins: s.cfg.Origins, RPOpaqueOrigins: s.cfg.PasskeyAndroidOrigins,
+		RPID: s.cfg.PasskeyDomain, RPDisplayName: s.cfg.Brand.Name, RPOrigins: s.passkeyOrigins(), RPOpaqueOrigins: s.cfg.PasskeyAndroidOrigins,
 		AttestationPreference: protocol.PreferNoAttestation,
 		AuthenticatorSelection: protocol.AuthenticatorSelection{
 			ResidentKey: protocol.ResidentKeyRequirementRequired, RequireResidentKey: new(true), UserVerification: protocol.VerificationRequired,
@@ -54,6 +56,14 @@ func (s *Service) relyingParty() (*webauthn.WebAuthn, error) {
 		return nil, ErrPasskeysNotOffered.Because(err)
 	}
 	return rp, nil
+}
+
+// passkeyOrigins are the allowed origins from which browsers let a passkey of our domain be used.
+func (s *Service) passkeyOrigins() []string {
+	return slices.DeleteFunc(slices.Clone(s.cfg.Origins), func(origin string) bool {
+		u, err := url.Parse(origin)
+		return err != nil || !strings.HasSuffix("."+u.Hostname(), "."+s.cfg.PasskeyDomain)
+	})
 }
 
 // A ceremony's state travels sealed through the client, so that asking for a

@@ -3,7 +3,6 @@ package account
 import (
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
-	"github.com/postern-auth/postern/internal/fault"
 )
 
 type reauthentication struct {
@@ -27,10 +26,7 @@ func (a api) changePassword(c *edge.Call, r passwordChange) (none edge.None, err
 		return none, err
 	}
 	err = a.auth.ChangePassword(c.Context(), c.Caller, auth.PasswordChange{Current: r.CurrentPassword, New: r.NewPassword})
-	if err != nil && fault.Of(err).Field == "password" {
-		err = fault.Of(err).At("newPassword")
-	}
-	return none, err
+	return none, renameField(err, "password", "newPassword")
 }
 
 type emailChange struct {

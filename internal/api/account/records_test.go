@@ -1,0 +1,64 @@
+package account_test
+
+import (
+	"net/netip"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/postern-auth/postern/internal/auth"
+	"github.com/postern-auth/postern/internal/config"
+	"github.com/postern-auth/postern/internal/edge"
+	. "github.com/postern-auth/postern/internal/testkit/apptest"
+	"github.com/postern-auth/postern/internal/testkit/stripetest"
+)
+
+func TestEventsAreTheOwnersAndHideTheAdministrator(t *testing.T) {
+	onBoth(t, func(t *testing.T, w *world) {
+		c := w.as(ada)
+		for range 50 {
+			c.Do(patch, "", nil).Want(200)
+		}
+		w.as(bob)
+		login(w.style(config.Bearer), ada, newPassword).Want(401)
+		office := auth.WithClient(t.Context(), auth.Client{IP: netip.MustParseAddr("192.0.2.7"), UserAgent: "Firefox/140.0"})
+		_, err := w.Auth.AdminAs("Bob").SetRole(office, w.User(ada).ID, "admin")
+		Check(t, err)
+
+		first := c.Get("/events").Want(200, "events.49", Present, "events.50", Absent, "events.0", JSON{
+			"at": edge.Time(w.Now()), "action": auth.ActionRoleSet, "actor": "administrator", "detail": "", "ip": nil, "device": nil, "userAgent": nil,
+		}, "events.1.action", auth.ActionWrongPassword, "events.1.actor", "anonymous", "events.1.ip", "127.0.0.1", "events.2.actor", "self")
+		rest := texts(c.Get("/events?cursor="+first.Text("nextCursor")).Want(200, "nextCursor", nil).Value("events"), "action")
+		if !slices.Equal(rest, []string{auth.ActionProfileUpdated, auth.ActionProfileUpdated, auth.ActionSignIn}) {
+			t.Errorf("the second page is %v", rest)
+		}
+		c.Get("/events?cursor=soon").Want(400, "field", "cursor")
+	})
+}
+
+func TestTheExportHoldsThePersonsDataAndNoSecret(t *testing.T) {
+	t.Parallel()
+	Each(t, func(t *testing.T, engine Engine) {
+		stripe := stripetest.New(t)
+		w := start(t, engine, stripe.Env()...)
+		sub := stripe.Subscribe(ada, w.Now())
+		w.as(bob)
+		c := w.as(ada)
+		Eventually(t, "the subscription shows", func() bool { return c.Get("").Value("subscription") != nil })
+		secret, recovery := w.enrol(c)
+		w.authenticator().register(c).Want(201)
+		w.comeBack(c, c.Post("/identities/start", JSON{"provider": "apple"}).Want(200).Text("url"))
+
+		file := c.Get("/export").Want(200, "exportedAt", edge.Time(w.Now()), "account.email", ada, "account.totpEnabled", true,
+			"account.subscription.plan", "Pro Plan", "account.subscription.periodEnd", edge.Time(sub.PeriodEnd),
+			"sessions.0.current", true, "passkeys.0.id", Present, "identities.0.provider", "apple", "events.0.action", auth.ActionExported)
+		if !strings.HasPrefix(file.Header.Get("Content-Disposition"), "attachment") {
+			t.Errorf("it is not a download: %v", file.Header)
+		}
+		for _, private := range []string{secret, recovery[0], w.User(ada).PasswordHash, bob, w.User(bob).ID} {
+			if strings.Contains(file.Body, private) {
+				t.Errorf("the export holds %s", private)
+			}
+		}
+	})
+}
