@@ -74,31 +74,37 @@ func isTOTPCode(code string) bool {
 	return len(code) == codeLength && strings.Trim(code, token.Digits) == ""
 }
 
-// spendTOTPCode accepts the code of this time step or of one beside it, unless
-// that step or a later one has been used. The caller saves the locked account.
+// stepOf returns the time step whose code this is, if that is the present one or one beside it; else zero.
+func (s *Service) stepOf(sealedSecret []byte, code string) (int64, error) {
+	secret, err := s.keys.Open(sealTOTP, sealedSecret)
+	if err != nil {
+		return 0, fmt.Errorf("opening a TOTP secret: %w", err)
+	}
+	now := s.now().Unix() / totpPeriod
+	for step := now + 1; step >= now-1; step-- {
+		if right, err := hotp.GenerateCode(string(secret), uint64(step)); err != nil || token.Equal(code, right) {
+			return step, err
+		}
+	}
+	return 0, nil
+}
+
+// spendTOTPCode accepts a code unless its step or a later one has been used. The caller saves the locked account.
 func (s *Service) spendTOTPCode(ctx context.Context, tx *store.Tx, u *User, code string) error {
 	if err := s.withinFactorBudget(tx.Reader, u); err != nil {
 		return err
 	}
-	secret, err := s.keys.Open(sealTOTP, u.TOTPSecret)
-	if err != nil {
-		return fmt.Errorf("the TOTP secret of %s: %w", u.ID, err)
+	step, err := s.stepOf(u.TOTPSecret, code)
+	switch {
+	case err != nil:
+		return err
+	case step == 0:
+		return s.countWrongFactor(ctx, tx, u)
+	case step <= u.TOTPStep:
+		return ErrFactorWrong.Saying("That code has been used. Wait for the next one.")
 	}
-	now := s.now().Unix() / totpPeriod
-	for step := now + 1; step >= now-1; step-- {
-		right, err := hotp.GenerateCode(string(secret), uint64(step))
-		switch {
-		case err != nil:
-			return fmt.Errorf("the TOTP secret of %s: %w", u.ID, err)
-		case !token.Equal(code, right):
-			continue
-		case step <= u.TOTPStep:
-			return ErrFactorWrong.Saying("That code has been used. Wait for the next one.")
-		}
-		u.TOTPStep = step
-		return tx.ClearCounters(u.ID, wrongFactorScope)
-	}
-	return s.countWrongFactor(ctx, tx, u)
+	u.TOTPStep = step
+	return tx.ClearCounters(u.ID, wrongFactorScope)
 }
 
 // spendRecoveryCode accepts a right code whatever the budget: these are too

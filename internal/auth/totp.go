@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"strings"
@@ -25,12 +26,13 @@ var (
 	ErrTOTPNotOffered = fault.New(fault.Forbidden, "TOTP_NOT_OFFERED", "Two-step verification is not offered here.")
 	ErrTOTPOn         = fault.New(fault.Conflict, "TOTP_ALREADY_ON", "Two-step verification is on already. Turn it off first to use another app.")
 	ErrTOTPOff        = fault.New(fault.Conflict, "TOTP_NOT_ON", "Two-step verification is not on.")
-	ErrNoEnrolment    = fault.New(fault.Invalid, "TOTP_NOT_STARTED", "The set-up has expired or was never started. Please start again.")
+	ErrNoEnrolment    = fault.New(fault.Invalid, "TOTP_NOT_STARTED", "The set-up has expired, had too many incorrect codes, or was never started. Please start again.")
 )
 
 const (
-	sealTOTP     = "totp"
-	enrolmentTTL = 30 * time.Minute
+	sealTOTP       = "totp"
+	enrolmentTTL   = 30 * time.Minute
+	enrolmentTries = 10
 
 	recoveryCodes      = 10
 	recoveryCodeLength = 12 // of token.Legible: 55 bits
@@ -64,7 +66,7 @@ func (s *Service) StartTOTP(ctx context.Context, c *Caller, currentPassword stri
 		if len(u.TOTPSecret) > 0 {
 			return ErrTOTPOn
 		}
-		return tx.StartEnrolment(u.ID, SealTOTP(s.keys, key.Secret()), s.now().Add(enrolmentTTL))
+		return tx.StartEnrolment(u.ID, SealTOTP(s.keys, key.Secret()), enrolmentTries, s.now().Add(enrolmentTTL))
 	})
 	if err != nil {
 		return nil, err
@@ -85,17 +87,7 @@ func (s *Service) ConfirmTOTP(ctx context.Context, c *Caller, code string) (reco
 		if len(u.TOTPSecret) > 0 {
 			return ErrTOTPOn
 		}
-		u.TOTPSecret, err = tx.Enrolment(u.ID, s.now())
-		if errors.Is(err, store.ErrNotFound) {
-			return ErrNoEnrolment
-		}
-		if err != nil {
-			return err
-		}
-		if err := s.spendTOTPCode(ctx, tx, u, code); err != nil {
-			return err
-		}
-		if err := tx.EndEnrolment(u.ID); err != nil {
+		if err := s.finishEnrolment(tx, u, code); err != nil {
 			return err
 		}
 		if recovery, err = s.newRecoveryCodes(tx, u); err != nil {
@@ -107,6 +99,27 @@ func (s *Service) ConfirmTOTP(ctx context.Context, c *Caller, code string) (reco
 		return nil, err
 	}
 	return recovery, nil
+}
+
+// finishEnrolment gives a locked account its new secret if the code is right.
+// Too many wrong ones only end the enrolment, since nothing is protected yet.
+func (s *Service) finishEnrolment(tx *store.Tx, u *User, code string) error {
+	secret, err := tx.Enrolment(u.ID, s.now())
+	if errors.Is(err, store.ErrNotFound) {
+		return ErrNoEnrolment
+	}
+	if err != nil {
+		return err
+	}
+	step, err := s.stepOf(secret, code)
+	if err != nil {
+		return err
+	}
+	if step == 0 {
+		return cmp.Or(tx.UseEnrolmentTry(u.ID), store.Keep(ErrFactorWrong))
+	}
+	u.TOTPSecret, u.TOTPStep = secret, step
+	return tx.EndEnrolment(u.ID)
 }
 
 // DisableTOTP turns the caller's second factor off.

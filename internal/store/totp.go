@@ -3,14 +3,19 @@ package store
 import "time"
 
 // StartEnrolment keeps a sealed TOTP secret until its first code comes, in place of any earlier one.
-func (tx *Tx) StartEnrolment(userID string, secret []byte, until time.Time) error {
-	return tx.run(`INSERT INTO totp_enrolments (user_id, secret, expires_at) VALUES ($1, $2, $3)
-		ON CONFLICT (user_id) DO UPDATE SET secret = $2, expires_at = $3`, userID, secret, until)
+func (tx *Tx) StartEnrolment(userID string, secret []byte, tries int, until time.Time) error {
+	return tx.run(`INSERT INTO totp_enrolments (user_id, secret, tries_left, expires_at) VALUES ($1, $2, $3, $4)
+		ON CONFLICT (user_id) DO UPDATE SET secret = $2, tries_left = $3, expires_at = $4`, userID, secret, tries, until)
 }
 
 // Enrolment returns the sealed secret that awaits its first code, or ErrNotFound.
 func (r Reader) Enrolment(userID string, now time.Time) ([]byte, error) {
-	return value[[]byte](r, `SELECT secret FROM totp_enrolments WHERE user_id = $1 AND expires_at > $2`, userID, now)
+	return value[[]byte](r, `SELECT secret FROM totp_enrolments WHERE user_id = $1 AND tries_left > 0 AND expires_at > $2`, userID, now)
+}
+
+// UseEnrolmentTry counts a wrong first code.
+func (tx *Tx) UseEnrolmentTry(userID string) error {
+	return tx.run(`UPDATE totp_enrolments SET tries_left = tries_left - 1 WHERE user_id = $1`, userID)
 }
 
 // EndEnrolment forgets the secret that awaits its first code.

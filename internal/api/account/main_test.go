@@ -1,6 +1,7 @@
 package account_test
 
 import (
+	"errors"
 	"net/http"
 	"net/url"
 	"os"
@@ -82,7 +83,7 @@ func login(c *Client, email, password string) *Reply {
 func (w *world) halfway() string {
 	w.t.Helper()
 	_, err := w.Auth.SignIn(w.t.Context(), w.Styles[config.Bearer].Policy, ada, Password)
-	stop, ok := err.(*auth.MFAError)
+	stop, ok := errors.AsType[*auth.MFAError](err)
 	if !ok {
 		w.t.Fatalf("signing in gave %v, want a stop for the second factor", err)
 	}
@@ -124,7 +125,7 @@ func (w *world) enrol(c *Client) (secret string, recovery []string) {
 
 // importSecret gives Ada a second factor as the importer does.
 func (w *world) importSecret() {
-	w.EditUser(ada, func(u *auth.User) { u.TOTPSecret = w.Keys.Seal("totp", []byte(importedSecret)) })
+	w.EditUser(ada, func(u *auth.User) { u.TOTPSecret = auth.SealTOTP(w.Keys, importedSecret) })
 }
 
 // told checks that the next mail to an address says something.

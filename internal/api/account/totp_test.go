@@ -52,6 +52,19 @@ func TestAnEnrolmentIsReplacedByTheNextAndLapses(t *testing.T) {
 	})
 }
 
+func TestWrongFirstCodesEndOnlyThatEnrolment(t *testing.T) {
+	onBoth(t, func(t *testing.T, w *world) {
+		c := w.as(ada)
+		secret := c.Post("/totp", nil).Text("secret")
+		for range 10 {
+			c.Post("/totp/confirm", JSON{"code": w.wrongCode(secret)}).Want(400, "code", wrong)
+		}
+		c.Post("/totp/confirm", JSON{"code": w.code(secret, 0)}).Want(400, "code", "TOTP_NOT_STARTED")
+		secret, _ = w.enrol(c)
+		w.finish(w.halfway(), w.code(secret, 0)).Want(200)
+	})
+}
+
 func TestAnImportedSecretIsEnforcedEvenWhenEnrolmentIsOff(t *testing.T) {
 	t.Parallel()
 	w := start(t, SQLite, "POSTERN_TOTP=off")

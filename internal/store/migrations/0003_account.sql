@@ -2,6 +2,7 @@
 CREATE TABLE totp_enrolments (
     user_id    TEXT PRIMARY KEY REFERENCES users (id) ON DELETE CASCADE,
     secret     {{blob}} NOT NULL,
+    tries_left BIGINT NOT NULL,
     expires_at BIGINT NOT NULL
 );
 
