@@ -15,8 +15,9 @@ const endTimeout = 10 * time.Second
 // the access token.
 //
 // Where the policy rotates, the token before the current one still returns the
-// current one: within the grace window always, and after it until any token of
-// the current generation has been used. Any other replay ends the session.
+// current one: within the grace window always, and if it is a refresh token,
+// until any token of the current generation has been used. Any other replay
+// ends the session.
 func (s *Service) Refresh(ctx context.Context, p *Policy, text string) (*Grant, error) {
 	kind := kindRefresh
 	if p.Refresh == RotatingAccess {
@@ -67,8 +68,7 @@ func (s *Service) refresh(ctx context.Context, p *Policy, ref token.Ref) (*Grant
 				return nil, err
 			}
 			return s.grant(p, c, now)
-		case ref.Generation == session.Generation-1 &&
-			(now.Sub(session.RotatedAt) < s.cfg.RefreshGrace || session.UsedGeneration < session.Generation):
+		case ref.Generation == session.Generation-1 && s.mayRepeat(p, session, now):
 			if now.Sub(session.RotatedAt) < p.AccessTTL/2 {
 				return s.grant(p, c, session.RotatedAt)
 			}
@@ -79,6 +79,14 @@ func (s *Service) refresh(ctx context.Context, p *Policy, ref token.Ref) (*Grant
 		}
 		return nil, ErrSessionEnded
 	}
+}
+
+// mayRepeat reports whether the token before the current one still gets its
+// successor. A replaced access token has only the grace window: it has been in
+// every request, and perhaps in URLs, so it is far likelier to have leaked.
+func (s *Service) mayRepeat(p *Policy, session *Session, now time.Time) bool {
+	replyLost := p.Refresh == RotatingRefresh && session.UsedGeneration < session.Generation
+	return replyLost || now.Sub(session.RotatedAt) < s.cfg.RefreshGrace
 }
 
 func (s *Service) rotate(ctx context.Context, p *Policy, session *Session, now time.Time) error {
