@@ -23,7 +23,8 @@ func schema(t reflect.Type) object {
 		return s
 	}
 	if t.Kind() == reflect.Interface || reflect.PointerTo(t).Implements(reflect.TypeFor[json.Marshaler]()) {
-		return object{}
+		// Spelt out, since some validators take an empty schema to forbid null.
+		return object{"type": []string{"string", "number", "boolean", "object", "array", "null"}, "items": object{}}
 	}
 	s := object{"type": schemaType(t)}
 	switch {
