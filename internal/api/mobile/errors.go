@@ -62,6 +62,9 @@ type refusal struct {
 func (r *refusal) Unwrap() error { return r.error }
 
 func render(c *edge.Call, f edge.Failure) (int, failure) {
+	if f.Code == fault.ErrValidation.Code { // such as a field of the wrong JSON type
+		f = edge.Explain(itemise(f.Err, nil))
+	}
 	f = withProviderLimit(c, f).Reworded(renamed)
 	body := failure{Message: f.Message, Code: f.Code, MFAToken: f.MFAToken()}
 	if r, ok := errors.AsType[*refusal](f.Err); ok {

@@ -50,7 +50,7 @@ var checkWords = map[string]*fault.Error{
 
 func (s *style) verifyPassword(c *edge.Call, r passwordRequest) (notice, error) {
 	if r.Password == "" {
-		return notice{}, fault.Validation("password", "Password is required")
+		return notice{}, fault.Validation("", "Password is required")
 	}
 	return notice{"Password verified successfully"}, edge.Reword(s.auth.CheckPassword(c.Context(), c.Caller, r.Password), checkWords)
 }

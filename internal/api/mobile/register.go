@@ -44,7 +44,7 @@ var codeWords = map[string]*fault.Error{
 	auth.ErrEmailInvalid.Code: {Message: "Invalid email address"},
 	auth.ErrNoAccount.Code:    {Message: "Invalid email address", Kind: fault.Invalid},
 	auth.ErrCodeWrong.Code:    {Message: "Invalid verification code"},
-	fault.ErrValidation.Code:  {Message: "Invalid verification code"}, // it is not six digits
+	fault.ErrValidation.Code:  {Message: "Invalid verification code", Code: auth.ErrCodeWrong.Code}, // it is not six digits
 }
 
 var verifyWords = map[string]*fault.Error{
