@@ -105,7 +105,7 @@ func TestChromiumWithTheCookieAndMobileStyles(t *testing.T) {
 	t.Parallel()
 	b := newTab(t)
 	w := start(t, SQLite, "POSTERN_API=all", "APP_ORIGIN="+b.app)
-	postern := w.Server.URL
+	postern := w.URL
 
 	t.Log("a link with a bare code signs nobody in, and the app's fetch does")
 	callback := postern + cookiePrefix + bareCode(w.GitHub)

@@ -62,7 +62,7 @@ func TestStateIsBoundToBrowserProviderAndTime(t *testing.T) {
 func TestStateWorksOnceOnAnyNode(t *testing.T) {
 	Each(t, func(t *testing.T, engine Engine) {
 		w := start(t, engine)
-		node, browser := w.Node("POSTERN_PUBLIC_URL="+w.Server.URL), w.Client(otpPrefix)
+		node, browser := w.Node("POSTERN_PUBLIC_URL="+w.URL), w.Client(otpPrefix)
 		consent := browser.Get("/google").Header.Get("Location")
 		// Each has a good code of its own, so only the state can stop them.
 		backs := make([]pt.Callback, 20)

@@ -33,7 +33,7 @@ func TestSecondFactorIsAskedForAfterEveryProviderRoute(t *testing.T) {
 	w := start(t, SQLite, "POSTERN_API=all", "OIDC_TRUST_EMAIL=true")
 	// Taking the address back drops the password, but never an imported factor.
 	w.AddUser(ada.Email, Unverified, withSecondFactor(w))
-	postern := w.Server.URL
+	postern := w.URL
 
 	for _, f := range w.All() {
 		browser := w.Client(otpPrefix)
