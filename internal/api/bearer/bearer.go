@@ -20,7 +20,7 @@ type style struct {
 func New(service *auth.Service, cfg *config.Config, prefix string) *edge.Style {
 	settings := cfg.Styles[config.Bearer]
 	s := &style{auth: service, perEmail: settings.Limit("forgot-password-email"), policy: &auth.Policy{
-		Style: config.Bearer, AccessTTL: settings.AccessTTL, Refresh: auth.RotatingRefresh, RefreshTTL: settings.RefreshTTL,
+		Style: config.Bearer, AccessTTL: settings.AccessTTL, Refresh: auth.RotatingRefresh, RefreshTTL: settings.RefreshTTL, Sliding: true,
 		Proof: auth.ByLink, RequireVerified: cfg.BearerRequireVerified, ResendOnSignIn: true,
 	}}
 	const ok, created = http.StatusOK, http.StatusCreated

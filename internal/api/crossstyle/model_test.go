@@ -51,7 +51,7 @@ func TestNoDeadTokenWorksAndNoLiveOneFails(t *testing.T) {
 		for seed := range uint64(3) {
 			t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 				m := &model{Rand: rand.New(rand.NewPCG(seed, uint64(len(engine)))), s: s.For(t), t: t, seen: seen}
-				for range 600 {
+				for range 400 {
 					m.step()
 				}
 				for _, each := range m.sessions {

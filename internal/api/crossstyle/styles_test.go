@@ -39,7 +39,7 @@ var (
 		accessTTL: 15 * time.Minute, sessionTTL: 30 * day}
 	bearer = &style{name: "bearer", prefix: "/api/bearer/auth", message: "error", code: "code", login: "email",
 		access: "session.accessToken", refresh: "session.refreshToken", check: "POST /verify", forgot: "/forgot-password",
-		accessTTL: time.Hour, sessionTTL: 7 * day, rotates: true}
+		accessTTL: time.Hour, sessionTTL: 7 * day, rotates: true, slides: true}
 	regcode = &style{name: "regcode", prefix: "/api/regcode/auth", message: "message", code: "code", login: "username",
 		access: "token", check: "GET /verify-token", forgot: "/forgot-password",
 		accessTTL: 7 * day, sessionTTL: 7 * day}
