@@ -141,6 +141,7 @@ func (s *Service) UnlinkProvider(ctx context.Context, c *Caller, currentPassword
 }
 
 func (s *Service) removeLink(ctx context.Context, tx *store.Tx, u *User, link *store.Identity) error {
+	u.Epoch++ // it may have begun a sign-in that awaits the second factor
 	if err := tx.DeleteIdentity(link.Issuer, link.Subject); err != nil {
 		return err
 	}
@@ -177,7 +178,7 @@ func (s *Service) keepAWayIn(tx *store.Tx, u *User) error {
 	return ErrLastWayIn
 }
 
-// withdrawConsents queues the revocations that are due when an account is deleted.
+// withdrawConsents queues the revocations that are due when all of an account's links go.
 func (s *Service) withdrawConsents(tx *store.Tx, u *User) error {
 	links, err := tx.Identities(u.ID)
 	for i := 0; i < len(links) && err == nil; i++ {

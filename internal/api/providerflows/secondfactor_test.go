@@ -61,6 +61,19 @@ func TestSecondFactorIsAskedForAfterEveryProviderRoute(t *testing.T) {
 	}
 }
 
+func TestUnlinkingVoidsASignInThatAwaitsItsSecondFactor(t *testing.T) {
+	t.Parallel()
+	w := start(t, SQLite, "POSTERN_API=all")
+	w.AddUser(ada.Email)
+	owner := w.signIn(w.Google, ada)
+	w.EditUser(ada.Email, withSecondFactor(w))
+	app := w.Client(mobilePrefix)
+	stop := app.Post("/google/login", w.googleToken()).Want(http.StatusForbidden, "code", "MFA_REQUIRED")
+
+	Check(t, w.Auth.UnlinkProvider(t.Context(), owner, "", w.links(ada.Email)[0].ID))
+	app.Post("/mfa", JSON{"mfaToken": stop.Text("mfaToken"), "code": w.totpCode()}).Want(http.StatusUnauthorized, "code", "MFA_TOKEN_INVALID")
+}
+
 func TestLinkingNeedsTheSameBrowserAndALiveSession(t *testing.T) {
 	t.Parallel()
 	w := start(t, SQLite)
