@@ -39,6 +39,7 @@ type OwnData struct {
 	Passkeys          []*Passkey
 	RecoveryCodesLeft int
 	Events            []*store.Event
+	Promotions        []*store.Redemption // in an export only; lapsed ones too
 }
 
 // Overview returns the caller's data with their latest events, or with all for zero.
@@ -57,12 +58,16 @@ func (s *Service) Overview(ctx context.Context, c *Caller, events int) (*OwnData
 }
 
 // ExportOwnData returns all of the caller's data, and records that they took
-// it. It asks for no password, since the session can read each part anyway.
+// it. It asks for no password, since none of it is a way in.
 func (s *Service) ExportOwnData(ctx context.Context, c *Caller) (*OwnData, error) {
 	if err := s.db.Write(ctx, func(tx *store.Tx) error { return s.audit(ctx, tx, ActionExported, c.User, "") }); err != nil {
 		return nil, err
 	}
-	return s.Overview(ctx, c, 0)
+	d, err := s.Overview(ctx, c, 0)
+	if err == nil && c.User.Verified() { // until then, a promotion's code may be meant for someone else
+		d.Promotions, err = s.db.Read(ctx).Redemptions(c.User.ID)
+	}
+	return d, err
 }
 
 // DeleteOwnAccount deletes the caller's account for good.

@@ -117,10 +117,11 @@ func (t Time) MarshalJSON() ([]byte, error) {
 	return time.Time(t).UTC().AppendFormat(make([]byte, 0, 26), `"2006-01-02T15:04:05.000Z"`), nil
 }
 
-// OrNull makes empty text null in JSON.
-func OrNull(text string) *string {
-	if text == "" {
+// OrNull makes empty text, or zero, null in JSON.
+func OrNull[T comparable](value T) *T {
+	var zero T
+	if value == zero {
 		return nil
 	}
-	return &text
+	return &value
 }

@@ -53,9 +53,10 @@ type export struct {
 	ExportedAt edge.Time `json:"exportedAt"`
 	Account    profile   `json:"account"`
 	sessionList
-	Identities []identity `json:"identities"`
-	Passkeys   []passkey  `json:"passkeys"`
-	Events     []event    `json:"events"`
+	Identities []identity  `json:"identities"`
+	Passkeys   []passkey   `json:"passkeys"`
+	Promotions []Promotion `json:"promotions"`
+	Events     []event     `json:"events"`
 }
 
 func (a api) export(c *edge.Call, _ edge.None) (export, error) {
@@ -66,7 +67,8 @@ func (a api) export(c *edge.Call, _ edge.None) (export, error) {
 	c.Header().Set("Content-Disposition", `attachment; filename="account.json"`)
 	return export{
 		edge.Time(d.At), profileOf(d.Caller, d.User), sessionsOf(d.Caller, d.Sessions),
-		edge.List(d.Identities, identityOf), edge.List(d.Passkeys, passkeyOf), edge.List(d.Events, eventOf),
+		edge.List(d.Identities, identityOf), edge.List(d.Passkeys, passkeyOf),
+		edge.List(d.Promotions, PromotionOf), edge.List(d.Events, eventOf),
 	}, nil
 }
 

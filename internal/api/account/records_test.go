@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/postern-auth/postern/internal/auth"
+	"github.com/postern-auth/postern/internal/billing"
 	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/edge"
 	. "github.com/postern-auth/postern/internal/testkit/apptest"
@@ -49,9 +50,16 @@ func TestTheExportHoldsThePersonsDataAndNoSecret(t *testing.T) {
 		w.authenticator().register(c).Want(201)
 		w.comeBack(c, c.Post("/identities/start", JSON{"provider": "apple"}).Want(200).Text("url"))
 
+		admin, lastYear := w.Auth.AdminAs("test"), w.Now().UTC().AddDate(-1, 0, 0)
+		Check(t, admin.RecordPromotion(t.Context(), w.User(ada).ID, billing.Offer{Name: "Spring", Code: "SPRING", PercentOff: 12.5}))
+		Check(t, admin.RecordPromotion(t.Context(), w.User(ada).ID, billing.Offer{ShopifyOrderID: 99001, Days: 30, AppliedAt: lastYear}))
+		Check(t, admin.RecordPromotion(t.Context(), w.User(bob).ID, billing.Offer{Name: "For " + bob}))
+
 		file := c.Get("/export").Want(200, "exportedAt", edge.Time(w.Now()), "account.email", ada, "account.totpEnabled", true,
 			"account.subscription.plan", "Pro Plan", "account.subscription.periodEnd", edge.Time(sub.PeriodEnd),
 			"sessions.0.current", true, "passkeys.0.id", Present, "identities.0.provider", "apple", "events.0.action", auth.ActionExported)
+		file.Want(200, "promotions.0.name", "Spring", "promotions.0.code", "SPRING", "promotions.0.percentOff", 12.5, "promotions.0.validUntil", nil,
+			"promotions.1.shopifyOrderId", 99001, "promotions.1.validUntil", edge.Time(lastYear.AddDate(0, 0, 30)), "promotions.2", Absent)
 		if !strings.HasPrefix(file.Header.Get("Content-Disposition"), "attachment") {
 			t.Errorf("it is not a download: %v", file.Header)
 		}
@@ -60,5 +68,8 @@ func TestTheExportHoldsThePersonsDataAndNoSecret(t *testing.T) {
 				t.Errorf("the export holds %s", private)
 			}
 		}
+
+		w.EditUser(ada, Unverified)
+		c.Get("/export").Want(200, "promotions.0", Absent)
 	})
 }

@@ -111,12 +111,12 @@ func subscriptionOf(u *auth.User, sub *billing.Subscription) *subscription {
 		out.Promotion = &promotion{ID: p.Number, Name: p.Name, Coupon: couponOf(p.Promotion)}
 	}
 	if d := sub.Discount; d != nil {
-		out.Discount = &discount{PercentOff: nonZero(d.PercentOff), AmountOff: d.AmountOff, DiscountedAmount: d.DiscountedAmount}
+		out.Discount = &discount{PercentOff: edge.OrNull(d.PercentOff), AmountOff: d.AmountOff, DiscountedAmount: d.DiscountedAmount}
 	}
 	if p := sub.Shopify; p != nil {
 		out.ShopifyPromotion = &shopifyPromotion{
 			ID: p.Number, ShopifyOrderID: p.ShopifyOrderID, Name: p.Name,
-			DurationDays: nonZero(p.Days), PercentOff: nonZero(p.PercentOff), AppliedAt: edge.Time(p.AppliedAt),
+			DurationDays: edge.OrNull(p.Days), PercentOff: edge.OrNull(p.PercentOff), AppliedAt: edge.Time(p.AppliedAt),
 		}
 	}
 	return out
@@ -125,16 +125,16 @@ func subscriptionOf(u *auth.User, sub *billing.Subscription) *subscription {
 func planOf(p *store.Plan) plan {
 	return plan{
 		ID: p.Number, StripePriceID: p.PriceID, Name: p.Name, Interval: p.Interval, IntervalCount: p.IntervalCount,
-		Amount: p.Amount, Currency: p.Currency, TrialPeriodDays: nonZero(p.TrialDays), IsActive: p.Active,
+		Amount: p.Amount, Currency: p.Currency, TrialPeriodDays: edge.OrNull(p.TrialDays), IsActive: p.Active,
 		CreatedAt: edge.Time(p.CreatedAt), UpdatedAt: edge.Time(p.UpdatedAt),
 	}
 }
 
 // couponOf gives a promotion's terms. Each has one set, so they share its id.
 func couponOf(p store.Promotion) coupon {
-	c := coupon{ID: p.Number, Type: "DISC", Name: "Discount Percentage", PercentOff: nonZero(p.PercentOff)}
+	c := coupon{ID: p.Number, Type: "DISC", Name: "Discount Percentage", PercentOff: edge.OrNull(p.PercentOff)}
 	if p.ShopifyOrderID == 0 {
-		c.TrialDays = nonZero(p.Days)
+		c.TrialDays = edge.OrNull(p.Days)
 	}
 	switch {
 	case p.AmountOff != 0:
@@ -143,12 +143,4 @@ func couponOf(p store.Promotion) coupon {
 		c.Type, c.Name = "TRIA", "Free Trial"
 	}
 	return c
-}
-
-// nonZero makes zero null in JSON.
-func nonZero[T int64 | float64](n T) *T {
-	if n == 0 {
-		return nil
-	}
-	return &n
 }
