@@ -40,7 +40,7 @@ func billingCommand() *cobra.Command {
 // billingUserCommand makes a command that acts on the account named by its
 // first argument and then shows the result. use names every argument.
 func billingUserCommand(use, short string, act func(ctx context.Context, a *app.App, userID string, args []string) error) *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use: use, Short: short, Args: namedArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return openApp(cmd, true, func(a *app.App) error {
@@ -56,6 +56,8 @@ func billingUserCommand(use, short string, act func(ctx context.Context, a *app.
 			})
 		},
 	}
+	addJSONFlag(cmd)
+	return cmd
 }
 
 func billingAdmin(a *app.App) *auth.Admin { return a.Auth.AdminAs(operator()) }

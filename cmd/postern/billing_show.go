@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -26,6 +25,17 @@ func (s *sheet) date(label string, t time.Time) {
 	}
 }
 
+// billingRecord is what is stored about an account's billing.
+type billingRecord struct {
+	billing.Summary
+
+	on           bool
+	user         *store.User
+	promotions   []*store.Redemption
+	syncedAt     time.Time
+	last, review *store.BillingAttempt // either may be nil
+}
+
 func showBilling(cmd *cobra.Command, a *app.App, userID string) error {
 	r := a.DB.Read(cmd.Context())
 	u, err := r.User(userID)
@@ -39,6 +49,19 @@ func showBilling(cmd *cobra.Command, a *app.App, userID string) error {
 	if err := cmp.Or(summaryErr, heldErr, stateErr, attemptsErr); err != nil {
 		return err
 	}
+	b := billingRecord{Summary: summary, on: a.Billing.On(), user: u, promotions: held, syncedAt: state.SyncedAt}
+	for _, attempt := range attempts {
+		if attempt.Status != billing.AuditReview {
+			b.last = attempt
+			break
+		}
+		b.review = attempt
+	}
+	return show(cmd, b.shape(), b.sheet()...)
+}
+
+func (b billingRecord) sheet() sheet {
+	u := b.user
 	var s sheet
 	s.add("Account", u.Email)
 	s.add("Type", u.TypeCode)
@@ -48,26 +71,26 @@ func showBilling(cmd *cobra.Command, a *app.App, userID string) error {
 	s.date("Exempt from", u.ExemptFrom)
 	s.date("Exempt until", u.ExemptUntil)
 	switch {
-	case !a.Billing.On():
+	case !b.on:
 		s.add("Subscription", "none: billing is off without STRIPE_SECRET_KEY")
 	case !u.Verified():
 		s.add("Subscription", "none: the address is not verified")
-	case summary.Subscription == nil:
-		s.add("Subscription", cmp.Or(summary.Status, "none"))
+	case b.Subscription == nil:
+		s.add("Subscription", cmp.Or(b.Status, "none"))
 	default:
-		s.subscription(summary.Subscription)
+		s.subscription(b.Subscription)
 	}
-	for _, p := range held {
+	for _, p := range b.promotions {
 		s.add("Promotion", describePromotion(p))
 	}
-	s.date("Synced", state.SyncedAt)
-	if i := slices.IndexFunc(attempts, func(a *store.BillingAttempt) bool { return a.Status != billing.AuditReview }); i >= 0 {
-		s.add("Last attempt", strings.TrimSpace(attempts[i].Status+" "+attempts[i].Reason))
-		for _, review := range attempts[:i] {
-			s.add("To review", review.Reason)
-		}
+	s.date("Synced", b.syncedAt)
+	if b.last != nil {
+		s.add("Last attempt", strings.TrimSpace(b.last.Status+" "+b.last.Reason))
 	}
-	return printTable(cmd, nil, s)
+	if b.review != nil {
+		s.add("To review", b.review.Reason)
+	}
+	return s
 }
 
 func (s *sheet) subscription(sub *billing.Subscription) {
@@ -106,37 +129,4 @@ func describePromotion(p *store.Redemption) string {
 	add(!p.ValidUntil.IsZero(), "until %s", when(p.ValidUntil))
 	add(p.DiscountID != "", "linked to %s", p.DiscountID)
 	return strings.Join(parts, ", ") + " (" + p.Source + ")"
-}
-
-func billingAuditCommand() *cobra.Command {
-	statuses := []string{billing.AuditMigrated, billing.AuditSkipped, billing.AuditFailed, billing.AuditReview, billing.AuditPending}
-	cmd := &cobra.Command{Use: "audit [USER]", Short: "List attempts to sync with Stripe, newest first", Args: namedArgs}
-	status := cmd.Flags().String("status", "", "only "+strings.Join(statuses, ", "))
-	limit := cmd.Flags().Uint16("limit", 50, "how many to list; 0 for all")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if *status = strings.ToUpper(*status); *status != "" && !slices.Contains(statuses, *status) {
-			return fmt.Errorf("--status must be one of %s", strings.Join(statuses, ", "))
-		}
-		return openApp(cmd, true, func(a *app.App) error {
-			r, userID := a.DB.Read(cmd.Context()), ""
-			if len(args) == 1 {
-				u, err := billingAdmin(a).Find(cmd.Context(), args[0])
-				if err != nil {
-					return err
-				}
-				userID = u.ID
-			}
-			attempts, err := r.BillingAttempts(userID, *status, int(*limit))
-			if err != nil {
-				return err
-			}
-			var s sheet
-			s.add("TIME", "ACCOUNT", "STATUS", "CUSTOMER", "SUBSCRIPTION", "REASON")
-			for _, e := range attempts {
-				s.add(when(e.At), e.Email, e.Status, e.CustomerID, e.SubscriptionID, e.Reason)
-			}
-			return printTable(cmd, nil, s)
-		})
-	}
-	return cmd
 }
