@@ -99,10 +99,16 @@ func (s *Service) revoke(tx *store.Tx, u *User, keepSessionID string) error {
 	return tx.EndChallenges(u)
 }
 
-// evict drops every way into a locked, unverified account: anyone could have
-// registered it. An imported second factor stays. The caller saves the account.
+// unproved reports whether an account may have been made by someone other than its address's owner.
+func unproved(u *User) bool { return !u.Verified() || u.Unvouched }
+
+// evict drops every way into a locked, unproved account. A second factor stays,
+// or a mailbox would be enough to get past it. The caller saves the account.
 func (s *Service) evict(tx *store.Tx, u *User) error {
 	u.PasswordHash = ""
+	if err := s.withdrawConsents(tx, u); err != nil {
+		return err
+	}
 	if err := tx.DeleteIdentities(u.ID); err != nil {
 		return err
 	}
@@ -113,14 +119,23 @@ func (s *Service) evict(tx *store.Tx, u *User) error {
 }
 
 // reclaim hands a locked account to the person who has just proved its address
-// by a reset or a provider. It does nothing to one that is verified already.
+// by a reset or a provider. It does nothing to one that is proved already.
 // The caller saves the account.
 func (s *Service) reclaim(ctx context.Context, tx *store.Tx, u *User) error {
-	if u.Verified() {
+	if !unproved(u) {
 		return nil
 	}
 	if err := s.evict(tx, u); err != nil {
 		return err
+	}
+	if u.Unvouched {
+		// Most often this is the same person, who must learn why their provider has stopped working.
+		sentence := "You have proved your address for the first time, so all earlier ways to sign in to your account were removed. " +
+			"If you used " + s.providerLabel(u.Origin) + ", another provider or a passkey, sign in and add it again."
+		if err := s.notify(ctx, tx, u, sentence); err != nil {
+			return err
+		}
+		u.Unvouched = false
 	}
 	if err := s.audit(ctx, tx, ActionReclaimed, u, ""); err != nil {
 		return err

@@ -97,7 +97,7 @@ func (c AccountChange) applyAccess(u *User) error {
 			return err
 		}
 		if email != u.Email {
-			u.Email, u.VerifiedAt = email, time.Time{}
+			u.Email, u.VerifiedAt, u.Unvouched = email, time.Time{}, false
 		}
 	}
 	if c.Verified != nil && !*c.Verified {

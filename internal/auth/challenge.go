@@ -67,9 +67,7 @@ func (s *Service) issue(tx *store.Tx, o offer) error {
 	var data mail.Data
 	if o.user != nil {
 		c.UserID = o.user.ID
-		if o.user.Verified() { // until then the name may be a stranger's message
-			data.Name = o.user.DisplayName()
-		}
+		data.Name = greeting(o.user)
 	}
 	if o.link != "" {
 		secret := token.Random()

@@ -83,7 +83,7 @@ func (s *Service) ConfirmEmailChange(ctx context.Context, link string) error {
 			return err
 		}
 		old := u.Email
-		u.Email, u.VerifiedAt = email, s.now()
+		u.Email, u.VerifiedAt, u.Unvouched = email, s.now(), false
 		u.Epoch++
 		if err := s.save(tx, u); err != nil {
 			return err

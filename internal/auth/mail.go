@@ -19,7 +19,7 @@ func (s *Service) send(tx *store.Tx, template, to string, data mail.Data) error 
 	return s.jobs.Add(tx, jobs.Job{Kind: jobMail, Summary: template + " mail to " + to, Payload: message})
 }
 
-// notify tells the owner of a security change. An unproved address is told
+// notify tells the owner of a security change. An unverified address is told
 // nothing, since it may be a stranger's.
 func (s *Service) notify(ctx context.Context, tx *store.Tx, u *User, sentence string) error {
 	if !u.Verified() {
@@ -27,6 +27,14 @@ func (s *Service) notify(ctx context.Context, tx *store.Tx, u *User, sentence st
 	}
 	client := clientOf(ctx)
 	return s.send(tx, mail.Notice, u.Email, mail.Data{
-		Name: u.DisplayName(), Detail: sentence, IP: client.address(), Device: Device(client.UserAgent), At: s.now(),
+		Name: greeting(u), Detail: sentence, IP: client.address(), Device: Device(client.UserAgent), At: s.now(),
 	})
+}
+
+// greeting is the name for a mail to an account. Until the address is proved, the name may be a stranger's message.
+func greeting(u *User) string {
+	if unproved(u) {
+		return ""
+	}
+	return u.DisplayName()
 }

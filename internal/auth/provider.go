@@ -109,7 +109,11 @@ func (s *Service) accountFor(ctx context.Context, tx *store.Tx, id *provider.Ide
 	}
 
 	before := *u
-	if !u.Verified() && id.Vouched && id.Email == u.Email {
+	switch proves := id.Vouched && id.Email == u.Email; {
+	case !proves:
+	case link != nil && u.Verified():
+		u.Unvouched = false // whoever holds the account is the address's owner
+	case unproved(u):
 		if err := s.reclaim(ctx, tx, u); err != nil {
 			return nil, err
 		}
@@ -127,7 +131,7 @@ func (s *Service) accountFor(ctx context.Context, tx *store.Tx, id *provider.Ide
 		return nil, err
 	}
 	adoptProfile(u, id)
-	if u.Avatar == before.Avatar && u.Name == before.Name && u.Epoch == before.Epoch {
+	if u.Avatar == before.Avatar && u.Name == before.Name && u.Epoch == before.Epoch && u.Unvouched == before.Unvouched {
 		return u, nil
 	}
 	return u, s.save(tx, u)
@@ -156,7 +160,7 @@ func findAccount(tx *store.Tx, id *provider.Identity) (u *User, link *store.Iden
 
 func (s *Service) signUpFrom(ctx context.Context, tx *store.Tx, id *provider.Identity) (*User, error) {
 	u := NewUser(id.Email, s.now())
-	u.Origin, u.VerifiedAt = id.Provider, u.CreatedAt
+	u.Origin, u.VerifiedAt, u.Unvouched = id.Provider, u.CreatedAt, !id.Vouched
 	adoptProfile(u, id)
 	var err error
 	if u.Username, err = freeUsername(tx, cmp.Or(id.Username, id.Email)); err != nil {

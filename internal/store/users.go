@@ -43,6 +43,7 @@ type User struct {
 	TOTPSecret   []byte // sealed; empty unless a second factor is on
 	TOTPStep     int64  // the last time step whose code was accepted
 	Epoch        int64  // rises when credentials change, which voids sign-ins under way
+	Unvouched    bool   // its address was verified only by a provider that does not vouch for it
 
 	ExemptFrom  time.Time
 	ExemptUntil time.Time
@@ -69,7 +70,7 @@ func (u *User) DisplayName() string {
 const (
 	userData = `id, email, username, name, first_name, last_name, avatar, language, timezone, preferences,
 		role, status, type_code, origin, external_id, legacy_id, password_hash, totp_secret, totp_step, epoch,
-		exempt_from, exempt_until, verified_at, last_login_at, created_at, updated_at`
+		unvouched, exempt_from, exempt_until, verified_at, last_login_at, created_at, updated_at`
 	userColumns = `number, ` + userData
 	userWritten = userData + `, username_key`
 	selectUser  = `SELECT ` + userColumns + ` FROM users `
@@ -87,7 +88,7 @@ func (u *User) fields() []any {
 	return []any{
 		&u.Number, &u.ID, &u.Email, &u.Username, &u.Name, &u.FirstName, &u.LastName, &u.Avatar, &u.Language, &u.Timezone, &u.Preferences,
 		&u.Role, &u.Status, &u.TypeCode, &u.Origin, &u.ExternalID, &u.LegacyID, &u.PasswordHash, &u.TOTPSecret, &u.TOTPStep, &u.Epoch,
-		&u.ExemptFrom, &u.ExemptUntil, &u.VerifiedAt, &u.LastLoginAt, &u.CreatedAt, &u.UpdatedAt,
+		&u.Unvouched, &u.ExemptFrom, &u.ExemptUntil, &u.VerifiedAt, &u.LastLoginAt, &u.CreatedAt, &u.UpdatedAt,
 	}
 }
 
@@ -96,7 +97,7 @@ func (u *User) values() []any {
 	return []any{
 		u.ID, u.Email, u.Username, u.Name, u.FirstName, u.LastName, u.Avatar, u.Language, u.Timezone, u.Preferences,
 		u.Role, u.Status, u.TypeCode, u.Origin, u.ExternalID, u.LegacyID, u.PasswordHash, u.TOTPSecret, u.TOTPStep, u.Epoch,
-		u.ExemptFrom, u.ExemptUntil, u.VerifiedAt, u.LastLoginAt, u.CreatedAt, u.UpdatedAt, nullable(strings.ToLower(u.Username)),
+		u.Unvouched, u.ExemptFrom, u.ExemptUntil, u.VerifiedAt, u.LastLoginAt, u.CreatedAt, u.UpdatedAt, nullable(strings.ToLower(u.Username)),
 	}
 }
 

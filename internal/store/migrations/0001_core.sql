@@ -26,6 +26,7 @@ CREATE TABLE users (
     totp_secret   {{blob}},
     totp_step     BIGINT NOT NULL,
     epoch         BIGINT NOT NULL,
+    unvouched     BOOLEAN NOT NULL,
     exempt_from   BIGINT,
     exempt_until  BIGINT,
     verified_at   BIGINT,
