@@ -75,6 +75,16 @@ func TestAnAccountWithoutSearchStillFindsExactAddresses(t *testing.T) {
 	if got := customerIDs(t, client, "ada@example.com"); !slices.Equal(got, []string{"a"}) {
 		t.Errorf("found %v", got)
 	}
+	fake.Intercept(func(w http.ResponseWriter, r *http.Request) bool {
+		unrouted := r.URL.Path == "/v1/customers/search"
+		if unrouted {
+			http.NotFound(w, r) // not in Stripe's shape
+		}
+		return unrouted
+	})
+	if got := customerIDs(t, client, "ada@example.com"); !slices.Equal(got, []string{"a"}) {
+		t.Errorf("found %v with no search route", got)
+	}
 	refuseSearch(http.StatusTooManyRequests)
 	if _, err := client.CustomersByEmail(t.Context(), "ada@example.com"); err == nil {
 		t.Error("a search that failed for now passed for a complete answer")

@@ -3,6 +3,7 @@ package stripe
 import (
 	"context"
 	"errors"
+	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -13,8 +14,8 @@ var queryEscaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`)
 // CustomersByEmail returns every customer with that address in any letter case.
 //
 // The list endpoint is current but case-sensitive; search ignores case but lags
-// and is not offered to every account. Both are asked. Search also matches
-// loosely, so each result's address is compared here.
+// and is not offered by every account or emulator. Both are asked. Search also
+// matches loosely, so each result's address is compared here.
 func (c *Client) CustomersByEmail(ctx context.Context, email string) ([]Customer, error) {
 	listed, err := all[Customer](ctx, c, "/v1/customers", url.Values{"email": {email}})
 	if err != nil {
@@ -22,7 +23,7 @@ func (c *Client) CustomersByEmail(ctx context.Context, email string) ([]Customer
 	}
 	query := `email:"` + queryEscaper.Replace(email) + `"`
 	searched, err := all[Customer](ctx, c, "/v1/customers/search", url.Values{"query": {query}})
-	if e, ok := errors.AsType[*Error](err); ok && !e.permanent {
+	if e, ok := errors.AsType[*Error](err); ok && !e.permanent && e.status != http.StatusNotFound {
 		return nil, err
 	}
 	var found []Customer
