@@ -2,6 +2,7 @@ package examples_test
 
 import (
 	"net/http"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -50,9 +51,19 @@ func testProxy(t *testing.T, file string, proxy func(dir, config string) *exec.C
 
 	// Signed out.
 	c.Get(app, claims...).Want(http.StatusUnauthorized)
-	if to := c.Get(app, "Accept", "text/html,*/*").Want(http.StatusSeeOther).Header.Get("Location"); to != "/login?next=/app/" {
-		t.Errorf("a person is sent to %q", to)
+
+	// A person is sent to sign in, and from there back to the app.
+	person := s.Client("")
+	login, err := url.Parse(person.Get(app, "Accept", "text/html,*/*").Want(http.StatusSeeOther).Header.Get("Location"))
+	Check(t, err)
+	form := login.Query()
+	form.Set("email", ada)
+	form.Set("password", Password)
+	back := person.Post(site+login.Path, form, "Origin", site).Want(http.StatusSeeOther).Header.Get("Location")
+	if back != site+"/app/" {
+		t.Fatalf("a person is sent to %q and then to %q", login, back)
 	}
+	person.Get(back).Want(http.StatusOK, "id", user.ID)
 
 	// Signed in, by cookie or by header.
 	token := c.Post(site+"/api/auth/login", JSON{"usernameOrEmail": ada, "password": Password}).Want(http.StatusOK).Text("data.accessToken")
