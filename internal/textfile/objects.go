@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -21,6 +22,7 @@ type object = map[string]json.RawMessage
 type objects struct {
 	*Records
 	json    *json.Decoder
+	start   int64 // the offset in the file at which json began
 	lines   *lineCounter
 	parents map[string]bool // folded names of the members that columns lie within
 	inArray bool
@@ -45,6 +47,9 @@ func (o *objects) next() (Row, error) {
 	row, err := o.advance()
 	if _, ok := errors.AsType[*json.SyntaxError](err); ok {
 		o.json.More() // moves past white space, to the start of the bad value
+		if o.bare {
+			return Row{}, o.skip(&RowError{o.line(0), "the record is not valid JSON: " + err.Error()})
+		}
 		return Row{}, fmt.Errorf("the JSON at or just after line %d is not valid: %w", o.line(0), err)
 	}
 	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) && (o.inArray || o.wrapped) {
@@ -53,8 +58,30 @@ func (o *objects) next() (Row, error) {
 	return row, err
 }
 
+// skip moves past a broken record, to the next line that opens an object. It
+// returns bad unless the file cannot be read.
+func (o *objects) skip(bad *RowError) error {
+	ahead, err := io.ReadAll(o.json.Buffered())
+	o.lines.putBack(ahead)
+	o.start += o.json.InputOffset()
+	for last := make([]byte, 2); err == nil; o.start++ {
+		last[0] = last[1]
+		if _, err = io.ReadFull(o.lines, last[1:]); string(last) == "\n{" {
+			o.lines.putBack(last[1:])
+			break
+		}
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	o.json = json.NewDecoder(o.lines)
+	return bad
+}
+
 // line returns the line of the byte that lies back bytes before the decoder's place.
-func (o *objects) line(back int) int { return o.lines.at(o.json.InputOffset() - int64(back)) }
+func (o *objects) line(back int) int {
+	return o.lines.at(o.start + o.json.InputOffset() - int64(back))
+}
 
 func (o *objects) advance() (Row, error) {
 	for {
@@ -173,9 +200,16 @@ type lineCounter struct {
 	read   int64
 	ahead  []int64 // offsets of the newlines not yet passed
 	passed int
+	again  []byte // counted already, and to be read once more
 }
 
+func (c *lineCounter) putBack(b []byte) { c.again = slices.Concat(b, c.again) }
+
 func (c *lineCounter) Read(p []byte) (int, error) {
+	if n := copy(p, c.again); n > 0 {
+		c.again = c.again[n:]
+		return n, nil
+	}
 	n, err := c.r.Read(p)
 	for line := range bytes.Lines(p[:n]) {
 		if c.read += int64(len(line)); line[len(line)-1] == '\n' {
