@@ -3,6 +3,7 @@ package source
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"strings"
 
 	"github.com/postern-auth/postern/internal/textfile"
@@ -12,7 +13,7 @@ import (
 // export of its management API, or the two merged.
 var auth0 = format{
 	columns: [][]string{
-		{"email"}, {"id", "user_id"}, {"alt_id"}, {"_id.$oid"}, {"email_verified"}, {"username"}, {"identifiers"},
+		{"email"}, {"user_id"}, {"alt_id"}, {"_id.$oid"}, {"email_verified"}, {"username"}, {"identifiers"},
 		{"password_hash"}, {"name"}, {"first_name", "given_name"}, {"last_name", "family_name"}, {"avatar", "picture"},
 		{"created_at", "created_at.$date"}, {"last_sign_in_at", "last_login"}, {"blocked"}, {"identities"}, {"mfa_factors"},
 	},
@@ -20,8 +21,13 @@ var auth0 = format{
 }
 
 func readAuth0(row *textfile.Row, p *Person, _ Options) error {
+	p.ID = row.Get("user_id")
 	if id := cmp.Or(row.Get("alt_id"), row.Get("_id.$oid")); p.ID == "" && id != "" {
 		p.ID = "auth0|" + id
+	}
+	// The two exports share no column that could be the format's signature.
+	if p.ID == "" && !row.Has("password_hash") {
+		return errors.New(`the record has no "_id", "user_id" or "passwordHash", so it is not from Auth0`)
 	}
 	p.suspendIf(row.Bool("blocked"))
 

@@ -124,6 +124,7 @@ func TestWhatWouldLoseACredentialIsRefused(t *testing.T) {
 		{"firebase", "fb1,one@example.com,true", "--format=json"},
 		{"firebase", `{"users":[{"localId":"a","email":"a@example.com","passwordHash":"UkVEQUNURUQ="}]}`, "line 1: the password hash is redacted"},
 		{"supabase", sample(t, "csv.csv"), `column "encrypted_password"`},
+		{"auth0", sample(t, "supabase.csv"), "not from Auth0"},
 		{"keycloak", sample(t, "firebase.json"), `line 3: the record has no "username"`},
 		{"keycloak", strings.Replace(sample(t, "keycloak.json"), `digits\":6`, `digits\":8`, 1), "not TOTP with SHA-1"},
 		{"keycloak", `{"username":"a","enabled":true,"credentials":[{"type":"password"}]}`, "kc.sh export"},
