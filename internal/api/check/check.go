@@ -70,6 +70,11 @@ func (k *checker) checkForgery(c *edge.Call) error {
 // A proxy sets one of these headers and passes on the others as the client sent
 // them, so any one that names a mutating method is believed.
 func asForwarded(c *edge.Call) error {
+	if c.Request.ContentLength != 0 {
+		// A proxy may announce the body and withhold it. To keep the connection,
+		// net/http would wait for that body before it sent the reply.
+		c.Header().Set("Connection", "close")
+	}
 	for _, header := range []string{"X-Forwarded-Method", "X-Original-Method"} {
 		for _, method := range c.Request.Header[header] {
 			if edge.Mutating(method) {

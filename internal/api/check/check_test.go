@@ -1,10 +1,14 @@
 package check_test
 
 import (
+	"bufio"
+	"fmt"
+	"net"
 	"net/http"
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/config"
@@ -45,6 +49,22 @@ func TestAcceptsEveryStylesSessionUntilItEnds(t *testing.T) {
 			wantHeaders(t, c.Get(path, Bearer(grant.AccessToken)...).Want(http.StatusUnauthorized), "", "", "")
 		}
 	})
+}
+
+func TestDoesNotWaitForABodyThatTheProxyWithholds(t *testing.T) {
+	t.Parallel()
+	s := Start(t, SQLite)
+	s.AddUser(ada)
+	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", s.Config.Addr)
+	Check(t, err)
+	defer func() { Check(t, conn.Close()) }()
+	_, err = fmt.Fprintf(conn, "GET %s HTTP/1.1\r\nHost: postern\r\nAuthorization: Bearer %s\r\nContent-Length: 100\r\n\r\n",
+		path, s.SignIn(config.OTP, ada).AccessToken)
+	Check(t, err)
+	Check(t, conn.SetDeadline(time.Now().Add(30*time.Second)))
+	if status, err := bufio.NewReader(conn).ReadString('\n'); status != "HTTP/1.1 200 OK\r\n" {
+		t.Errorf("got %q, %v", status, err)
+	}
 }
 
 func TestFollowsChangesToTheAccountAtOnce(t *testing.T) {
