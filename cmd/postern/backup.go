@@ -18,7 +18,7 @@ func backupCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "backup FILE",
 		Short: "Copy the SQLite database to a new file, while the server runs",
-		Args:  cobra.ExactArgs(1),
+		Args:  namedArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			cfg, err := sqliteConfig(cmd)
 			if err != nil {
@@ -45,7 +45,7 @@ func restoreCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "restore FILE",
 		Short: "Replace the SQLite database with a backup, while the server is stopped",
-		Args:  cobra.ExactArgs(1),
+		Args:  namedArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			cfg, err := sqliteConfig(cmd)
 			if err != nil {

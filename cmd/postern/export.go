@@ -15,7 +15,7 @@ func exportCommand() *cobra.Command {
 		Use:   "export [FILE]",
 		Short: "Write all data as lines of JSON, for `import --from postern` on either engine",
 		Long:  "Write all data, password hashes included, to a new FILE or to standard output.\nThe server may be running.",
-		Args:  cobra.MaximumNArgs(1),
+		Args:  namedArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return openApp(cmd, true, func(a *app.App) error {
 				var counts archive.Counts

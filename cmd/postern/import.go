@@ -35,12 +35,13 @@ func importCommand() *cobra.Command {
 	var f importFlags
 	formats := append(source.Formats(), ownFormat)
 	cmd := &cobra.Command{
-		Use:   "import --from FORMAT FILE",
+		Use:   "import FILE",
 		Short: "Add the users in another system's export, or load one of Postern's",
 		Long: "Add the users in FILE (- for standard input). People keep their passwords.\n" +
 			"No account is ever changed, so it is safe to run again. Each refused row is\n" +
 			"reported with its line, and makes the exit status 1.",
-		Args: cobra.ExactArgs(1),
+		Example: "  postern import --from supabase users.csv --dry-run",
+		Args:    namedArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if f.from = strings.ToLower(f.from); !slices.Contains(formats, f.from) {
 				return fmt.Errorf("--from must be one of %s", strings.Join(formats, ", "))

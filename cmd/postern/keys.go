@@ -1,9 +1,7 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
-	"io"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -13,16 +11,15 @@ import (
 )
 
 func keysCommand() *cobra.Command {
-	var asJSON bool
 	show := &cobra.Command{
 		Use:   "show",
 		Short: "Print what an app needs to verify access tokens; under HS256 that includes a secret",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return openApp(cmd, true, func(a *app.App) error { return showKeys(cmd.OutOrStdout(), a, asJSON) })
+			return openApp(cmd, true, func(a *app.App) error { return showKeys(cmd, a) })
 		},
 	}
-	show.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	addJSONFlag(show)
 	addServeFlags(show) // the default issuer follows from --addr
 
 	rotate := &cobra.Command{
@@ -34,14 +31,8 @@ func keysCommand() *cobra.Command {
 		},
 	}
 
-	cmd := &cobra.Command{
-		Use:   "keys",
-		Short: "Show or rotate the keys of access tokens",
-		Long:  "Show or rotate the keys of access tokens. Run these with the same settings as the server.",
-		Args:  cobra.NoArgs,
-		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
-	cmd.AddCommand(show, rotate)
+	cmd := group("keys", "Show or rotate the keys of access tokens", show, rotate)
+	cmd.Long = cmd.Short + ". Run these with the same settings as the server."
 	return cmd
 }
 
@@ -55,7 +46,7 @@ type verifier struct {
 	JWKS      *auth.PublicKeys `json:"jwks,omitempty"`
 }
 
-func showKeys(out io.Writer, a *app.App, asJSON bool) error {
+func showKeys(cmd *cobra.Command, a *app.App) error {
 	v := verifier{Algorithm: a.Config.JWTAlg, Issuer: a.Config.PublicURL, Audience: auth.AccessAudience, Secret: a.Auth.SharedSecret()}
 	key := "Secret     " + v.Secret + "\n\nThe key is that text as it stands, not decoded. Whoever has it can make tokens."
 	if v.Secret == "" {
@@ -66,17 +57,15 @@ func showKeys(out io.Writer, a *app.App, asJSON bool) error {
 		v.JWKS, v.JWKSURL = &public, v.Issuer+"/.well-known/jwks.json"
 		key = "Keys       " + v.JWKSURL + "\nSigning    " + public.Keys[0].ID
 	}
-	if asJSON {
-		encoder := json.NewEncoder(out)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(v)
+	if wantsJSON(cmd) {
+		return printJSON(cmd, v)
 	}
-	_, err := fmt.Fprintf(out, "Algorithm  %s\nIssuer     %s\nAudience   %s\n%s\n", v.Algorithm, v.Issuer, v.Audience, key)
+	_, err := fmt.Fprintf(cmd.OutOrStdout(), "Algorithm  %s\nIssuer     %s\nAudience   %s\n%s\n", v.Algorithm, v.Issuer, v.Audience, key)
 	return err
 }
 
 func rotateKey(cmd *cobra.Command, a *app.App) error {
-	id, err := a.Auth.RotateKey(auth.WithActor(cmd.Context(), auth.Actor{Name: "command line"}))
+	id, err := a.Auth.RotateKey(auth.WithActor(cmd.Context(), auth.Actor{Name: operator()}))
 	if err != nil {
 		return err
 	}

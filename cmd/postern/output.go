@@ -19,10 +19,15 @@ func addJSONFlag(cmd *cobra.Command) {
 
 // show prints a result: value as JSON with --json, and otherwise the rows as a table.
 func show(cmd *cobra.Command, value any, rows ...[]string) error {
-	if asJSON, _ := cmd.Flags().GetBool("json"); asJSON { // false where there is no such flag
+	if wantsJSON(cmd) {
 		return printJSON(cmd, value)
 	}
 	return printTable(cmd, nil, rows)
+}
+
+func wantsJSON(cmd *cobra.Command) bool {
+	asJSON, _ := cmd.Flags().GetBool("json") // false where there is no such flag
+	return asJSON
 }
 
 func printJSON(cmd *cobra.Command, value any) error {
