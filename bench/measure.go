@@ -136,8 +136,8 @@ func (t trial) all(ctx context.Context) error {
 		{t.wants(t.subject, "login", "scale"), func() error { return t.rate(ctx, logins, times(connections, t.login)) }},
 		{t.wants(t.subject, "busy"), func() error { return t.busy(ctx) }},
 		{t.wants(t.subject, "refresh", "scale"), func() error { return t.rate(ctx, refreshes, t.refresh) }},
-		{memory, func() error { return t.crowd(ctx) }},
 		{t.wants(t.subject, "scale"), func() error { return t.read(ctx, meSpread) }},
+		{memory, func() error { return t.crowd(ctx) }}, // last, when caches are at their fullest
 	}
 	for _, step := range steps {
 		if step.wanted {
