@@ -20,6 +20,9 @@ var (
 	ErrNotAdmin = ErrForbidden.Saying("This needs an administrator.")
 	ErrOwnAdmin = fault.New(fault.Conflict, "OWN_ACCOUNT",
 		"You cannot take away your own access. Ask another administrator, or use the command line.")
+
+	// errOwnCredentials keeps an admin's session from getting round the rule for sensitive changes.
+	errOwnCredentials = ErrOwnAdmin.Saying("Change your own address, password and second factor from your account, not as an administrator.")
 )
 
 // Admin is the right to administer, held by someone whom the audit log can

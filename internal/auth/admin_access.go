@@ -87,6 +87,9 @@ func (a *Admin) EndSession(ctx context.Context, userID, sessionID string) error 
 
 // ClearSecondFactor removes a second factor that its owner has lost, and tells them.
 func (a *Admin) ClearSecondFactor(ctx context.Context, userID string) (*User, error) {
+	if userID == a.actor.ID {
+		return nil, errOwnCredentials
+	}
 	return a.s.edit(ctx, userID, func(tx *store.Tx, u *User) error {
 		if len(u.TOTPSecret) == 0 {
 			return ErrTOTPOff

@@ -58,7 +58,8 @@ func (a *Admin) Create(ctx context.Context, email string, change AccountChange) 
 	})
 }
 
-// Update changes an account. A new address or password ends its sessions.
+// Update changes an account. A new address or password ends its sessions, and
+// is refused on the administrator's own.
 func (a *Admin) Update(ctx context.Context, userID string, change AccountChange) (*User, error) {
 	ctx = WithActor(ctx, a.actor)
 	hash, err := a.hash(ctx, change.Password)
@@ -72,6 +73,9 @@ func (a *Admin) Update(ctx context.Context, userID string, change AccountChange)
 		}
 		if hash != "" {
 			u.PasswordHash = hash
+		}
+		if u.ID == a.actor.ID && (hash != "" || u.Email != before.Email) {
+			return errOwnCredentials
 		}
 		if change.Verified != nil && *change.Verified {
 			if err := a.s.markVerified(ctx, tx, u); err != nil {

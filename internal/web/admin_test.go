@@ -142,6 +142,24 @@ func TestOnlyAnAdminReachesTheConsole(t *testing.T) {
 	}
 }
 
+func TestAnAdminEditsTheirOwnNameInTheConsoleButNotTheirCredentials(t *testing.T) {
+	t.Parallel()
+	s := Start(t, SQLite)
+	before := s.AddUser(owner, Admin)
+	c, path := signedIn(s, owner), "/admin/users/"+before.ID
+	enrol(s, owner)
+	if inputs := captured(c.Get(path), `<input [^>]*name="(.*?)"`); !slices.Equal(inputs, []string{"name", "username"}) {
+		t.Errorf("the form has %v", inputs)
+	}
+	c.Post(path, url.Values{"name": {"Site Owner"}}).Want(http.StatusSeeOther)
+	c.Post(path, url.Values{"password": {newPassword}}).Want(http.StatusConflict)
+	c.Post(path, url.Values{"email": {member}, "verified": {"on"}}).Want(http.StatusConflict)
+	c.Post(path+"/clear-totp", nil).Want(http.StatusConflict)
+	if u := s.User(owner); u.Name != "Site Owner" || !u.Verified() || u.PasswordHash != before.PasswordHash || len(u.TOTPSecret) == 0 {
+		t.Errorf("the account is %+v", u)
+	}
+}
+
 func TestPagingKeepsTheSearchAndMissesNobody(t *testing.T) {
 	t.Parallel()
 	s := Start(t, SQLite)

@@ -55,7 +55,10 @@ func (p *pages) updateUser(v *visit, admin *auth.Admin) error {
 }
 
 func (v *visit) accountChange() auth.AccountChange {
-	change := auth.AccountChange{ProfileChange: v.profileChange(), Email: v.given("email"), Verified: new(v.form.Get("verified") != "")}
+	change := auth.AccountChange{ProfileChange: v.profileChange(), Email: v.given("email")}
+	if change.Email != nil { // the box goes with the address
+		change.Verified = new(v.form.Get("verified") != "")
+	}
 	if password := v.form.Get("password"); password != "" {
 		change.Password = &password
 	}

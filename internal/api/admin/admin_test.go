@@ -82,6 +82,21 @@ func TestAnAdminsSessionActsUnderTheirNameAndCannotLockItselfOut(t *testing.T) {
 	})
 }
 
+func TestAnAdminCannotChangeTheirOwnCredentialsAsAnAdmin(t *testing.T) {
+	t.Parallel()
+	s := Start(t, SQLite)
+	boss := s.AddUser("boss@example.com", Admin)
+	c, path := s.Client("/api/admin"), "/users/"+boss.ID
+	c.Header.Set("Authorization", "Bearer "+s.SignIn("otp", boss.Email).AccessToken)
+	s.EditUser(boss.Email, func(u *auth.User) { u.TOTPSecret = s.Keys.Seal("totp", []byte("JBSWY3DPEHPK3PXP")) })
+
+	c.Do(http.MethodPatch, path, JSON{"password": "another fine password"}).Want(409, "code", "OWN_ACCOUNT")
+	c.Do(http.MethodPatch, path, JSON{"email": "new@example.com", "emailVerified": true}).Want(409, "code", "OWN_ACCOUNT")
+	c.Do(http.MethodDelete, path+"/totp", nil).Want(409, "code", "OWN_ACCOUNT")
+	c.Do(http.MethodPatch, path, JSON{"email": "Boss@Example.com", "name": "Boss"}).Want(200, "name", "Boss")
+	login(s, boss.Email, Password).Want(403, "errorCode", "MFA_REQUIRED")
+}
+
 func TestSearchAndPaging(t *testing.T) {
 	each(t, func(t *testing.T, s *Server, api *Client) {
 		for i := range 4 {
