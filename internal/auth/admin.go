@@ -56,9 +56,10 @@ func (a *Admin) audit(ctx context.Context, tx *store.Tx, action string, u *User,
 	return a.s.audit(WithActor(ctx, a.actor), tx, action, u, detail)
 }
 
-// notify leaves out the administrator's address and device, which are not the owner's to know.
-func (a *Admin) notify(ctx context.Context, tx *store.Tx, u *User, sentence string) error {
-	return a.s.notify(WithClient(ctx, Client{}), tx, u, sentence)
+// notify tells the owner at the address that the account had before. It leaves
+// out the administrator's IP address and device, which are not theirs to know.
+func (a *Admin) notify(ctx context.Context, tx *store.Tx, before, after *User, sentence string) error {
+	return a.s.sendNotice(WithClient(ctx, Client{}), tx, before, sentence, after.Email != before.Email)
 }
 
 // Page is part of a list.

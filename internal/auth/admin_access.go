@@ -97,7 +97,7 @@ func (a *Admin) ClearSecondFactor(ctx context.Context, userID string) (*User, er
 		if err := a.s.clearSecondFactor(tx, u); err != nil {
 			return err
 		}
-		if err := a.notify(ctx, tx, u, "An administrator turned off two-step verification."); err != nil {
+		if err := a.notify(ctx, tx, u, u, "An administrator turned off two-step verification."); err != nil {
 			return err
 		}
 		return a.audit(ctx, tx, ActionTOTPDisabled, u, "")

@@ -132,7 +132,7 @@ func (a *Admin) recordUpdate(ctx context.Context, tx *store.Tx, before, u *User)
 		if err := a.s.revoke(tx, u, ""); err != nil {
 			return err
 		}
-		if err := a.notify(ctx, tx, before, "An administrator changed your "+detail+"."); err != nil {
+		if err := a.notify(ctx, tx, before, u, "An administrator changed your "+detail+"."); err != nil {
 			return err
 		}
 	} else if u.Role != before.Role {

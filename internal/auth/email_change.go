@@ -79,7 +79,7 @@ func (s *Service) ConfirmEmailChange(ctx context.Context, link string) error {
 		if err := tx.EndChallenges(u); err != nil {
 			return err
 		}
-		if err := s.notify(ctx, tx, u, "Your account's address was changed to "+email+". This address no longer signs in to it."); err != nil {
+		if err := s.notifyLast(ctx, tx, u, "Your account's address was changed to "+email+". This address no longer signs in to it."); err != nil {
 			return err
 		}
 		old := u.Email

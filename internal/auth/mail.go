@@ -22,12 +22,21 @@ func (s *Service) send(tx *store.Tx, template, to string, data mail.Data) error 
 // notify tells the owner of a security change. An unverified address is told
 // nothing, since it may be a stranger's.
 func (s *Service) notify(ctx context.Context, tx *store.Tx, u *User, sentence string) error {
+	return s.sendNotice(ctx, tx, u, sentence, false)
+}
+
+// notifyLast is notify for a change that leaves u's address with no account.
+func (s *Service) notifyLast(ctx context.Context, tx *store.Tx, u *User, sentence string) error {
+	return s.sendNotice(ctx, tx, u, sentence, true)
+}
+
+func (s *Service) sendNotice(ctx context.Context, tx *store.Tx, u *User, sentence string, final bool) error {
 	if !u.Verified() {
 		return nil
 	}
 	client := clientOf(ctx)
 	return s.send(tx, mail.Notice, u.Email, mail.Data{
-		Name: greeting(u), Detail: sentence, IP: client.address(), Device: Device(client.UserAgent), At: s.now(),
+		Name: greeting(u), Detail: sentence, IP: client.address(), Device: Device(client.UserAgent), At: s.now(), Final: final,
 	})
 }
 

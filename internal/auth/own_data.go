@@ -83,7 +83,7 @@ func (s *Service) DeleteOwnAccount(ctx context.Context, c *Caller, currentPasswo
 		if _, err := s.liveSession(tx.Reader, c.Session.ID); err != nil {
 			return err
 		}
-		if err := s.notify(ctx, tx, u, "Your account was deleted."); err != nil {
+		if err := s.notifyLast(ctx, tx, u, "Your account was deleted."); err != nil {
 			return err
 		}
 		return s.remove(ctx, tx, u)

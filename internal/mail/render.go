@@ -16,6 +16,7 @@ type Data struct {
 	Detail     string        // a Notice's sentence
 	IP, Device string        // where the change came from
 	At         time.Time
+	Final      bool // after this Notice the address has no account, so no reset can help
 }
 
 // view is what a template sees. Operators' templates rely on these names.
@@ -23,6 +24,7 @@ type view struct {
 	App                                               Brand
 	To, Name, Code, Link, Expires, Detail, IP, Device string
 	At                                                string
+	Final                                             bool
 
 	// Taken from the text part, for the HTML part.
 	Subject, Button string
@@ -44,7 +46,7 @@ func (t *Templates) Render(name, to string, d Data) (Message, error) {
 	}
 	v := view{
 		App: t.brand, To: oneLine(to), Name: oneLine(d.Name), Code: d.Code, Link: d.Link, Expires: inWords(d.Expires),
-		Detail: oneLine(d.Detail), IP: oneLine(d.IP), Device: oneLine(d.Device),
+		Detail: oneLine(d.Detail), IP: oneLine(d.IP), Device: oneLine(d.Device), Final: d.Final,
 	}
 	if !d.At.IsZero() {
 		v.At = d.At.UTC().Format("2 January 2006, 15:04 UTC")

@@ -117,3 +117,16 @@ func TestAnAccountMailsTenNewAddressesADay(t *testing.T) {
 	}
 	c.Post("/email", JSON{"email": moved}).Want(429)
 }
+
+func TestANoticeAdvisesAResetOnlyWhereOneCanHelp(t *testing.T) {
+	t.Parallel()
+	const next, reset, noReset = "next@example.com", "If you did not, reset your password", "If you did not, contact"
+	w := start(t, SQLite)
+	c := w.as(ada)
+	c.Post("/email", JSON{"email": next}).Want(202)
+	w.told(ada, reset)
+	c.Post("/email/confirm", JSON{"token": w.mailedToken(next)}).Want(204)
+	w.told(ada, noReset)
+	c.Do(del, "", nil).Want(204)
+	w.told(next, noReset)
+}

@@ -135,7 +135,7 @@ func TestCreateAndUpdate(t *testing.T) {
 
 		api.Do(http.MethodPatch, "/users/"+id, JSON{"email": "new@example.com", "password": "another fine password"}).Want(200, "emailVerified", false)
 		me(s, grant).Want(401)
-		if notice := s.Mail("ada@example.com"); !strings.Contains(notice.Text, "email address and password") {
+		if notice := s.Mail("ada@example.com"); !strings.Contains(notice.Text, "email address and password") || strings.Contains(notice.Text, "reset") {
 			t.Errorf("the old address was told: %s", notice.Text)
 		}
 		api.Do(http.MethodPatch, "/users/"+id, JSON{"emailVerified": true}).Want(200, "emailVerified", true)
