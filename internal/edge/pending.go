@@ -46,3 +46,26 @@ func (l Login) SetCookies(c *Call, g *auth.Grant) error {
 	_, err := l.render(c, g)
 	return err
 }
+
+// returnLife gives someone time to find a mail and follow its link.
+const returnLife = time.Hour
+
+func (c *Call) returnCookie() Cookie { return c.flowCookie("postern_return", http.SameSiteLaxMode) }
+
+// KeepReturn has the browser remember where it was going while its owner waits
+// for a mailed link; "" forgets. The link does not carry it, since then a
+// stranger could put words of their own in the mail.
+func (c *Call) KeepReturn(target string) {
+	switch cookie := c.returnCookie(); {
+	case target != "":
+		cookie.Set(c, url.QueryEscape(target), returnLife)
+	case c.Cookie(cookie.Name) != "":
+		cookie.Clear(c)
+	}
+}
+
+// KeptReturn returns what KeepReturn left with this browser if it is an allowed target, and otherwise "".
+func (c *Call) KeptReturn() string {
+	target, _ := url.QueryUnescape(c.Cookie(c.returnCookie().Name)) // "" if malformed
+	return c.AllowedTarget(target)
+}

@@ -103,11 +103,14 @@ func TestSigningUpAndInLeadsBackToTheApp(t *testing.T) {
 	b.see("Change your password")
 }
 
-func TestMailedLinksVerifyAndReset(t *testing.T) {
-	s := Start(t, SQLite)
+func TestMailedLinksVerifyAndResetAndLeadBackToTheApp(t *testing.T) {
+	app := startApp(t)
+	s := Start(t, SQLite, "APP_ORIGIN="+app)
 	s.AddUser(owner, Unverified)
 	b := newTab(t, s, withoutScript)
-	b.signIn(owner, Password)
+	b.open("/login?return_to=" + app + "/reports")
+	b.fill("Email or username", owner, "Password", Password)
+	b.press("Sign in")
 	b.see("Confirm your email first")
 	b.open(s.Mail(owner).Link())
 	b.audit("verify")
@@ -128,11 +131,15 @@ func TestMailedLinksVerifyAndReset(t *testing.T) {
 	b.fill("New password", newPassword)
 	b.press("Set password")
 	b.see("Password changed")
+	b.press("Continue to Postern")
+	b.fill("Email or username", owner, "Password", newPassword)
+	b.press("Sign in")
+	b.see("/reports", "The app")
 
 	b.open(link)
 	b.see("This link no longer works", "Get a new link")
 	b.audit("dead-link")
-	b.signIn(owner, newPassword)
+	b.open("/account")
 	b.see("Verified", "Password reset")
 }
 

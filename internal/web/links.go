@@ -18,33 +18,36 @@ func (p *pages) forgot(v *visit) error {
 	if auth.IgnoreCooldown(err) != nil && !errors.Is(err, auth.ErrNoAccount) {
 		return err
 	}
-	return v.show(view.Message{
-		Icon: "mail", Title: "Check your email", Text: "If that address has an account, a link to reset its password is on its way.", Next: p.afterLink(),
-	})
+	v.KeepReturn(v.returnTo())
+	sent := view.Message{Icon: "mail", Title: "Check your email", Text: "If that address has an account, a link to reset its password is on its way."}
+	if p.Config.SignInPage {
+		sent.Next = v.backToSignIn()
+	}
+	return v.show(sent)
 }
 
 func (p *pages) resetPage(v *visit) error {
 	email, err := p.Auth.PeekResetLink(v.Context(), v.form.Get("token"))
-	return v.showLink(view.Reset{Email: email}, err, view.Link{Label: "Get a new link", URL: "/forgot-password"})
+	return v.showLink(view.Reset{Email: email}, err, view.Link{Label: "Get a new link", URL: returningTo("/forgot-password", v.KeptReturn())})
 }
 
 func (p *pages) reset(v *visit) error {
 	if err := p.Auth.ResetByLink(v.Context(), p.style.Policy, v.form.Get("token"), v.form.Get("password")); err != nil {
 		return err
 	}
-	return v.show(view.Message{Icon: "check", Title: "Password changed", Text: "Sign in with your new password.", Next: p.afterLink()})
+	return v.show(view.Message{Icon: "check", Title: "Password changed", Text: "Sign in with your new password.", Next: v.afterLink()})
 }
 
 func (p *pages) verifyPage(v *visit) error {
 	email, err := p.Auth.PeekVerifyLink(v.Context(), v.form.Get("token"))
-	return v.showLink(view.Verify{Email: email}, err, p.afterLink())
+	return v.showLink(view.Verify{Email: email}, err, v.afterLink())
 }
 
 func (p *pages) verify(v *visit) error {
 	if err := p.Auth.VerifyLink(v.Context(), v.form.Get("token")); err != nil {
 		return err
 	}
-	return v.show(view.Message{Icon: "check", Title: "Email confirmed", Text: "Thank you. Your account is ready.", Next: p.afterLink()})
+	return v.show(view.Message{Icon: "check", Title: "Email confirmed", Text: "Thank you. Your account is ready.", Next: v.afterLink()})
 }
 
 func (p *pages) disown(v *visit) error {
@@ -59,14 +62,14 @@ func (p *pages) disown(v *visit) error {
 
 func (p *pages) confirmEmailPage(v *visit) error {
 	email, err := p.Auth.PeekEmailChangeLink(v.Context(), v.form.Get("token"))
-	return v.showLink(view.ConfirmEmail{Email: email}, err, p.afterLink())
+	return v.showLink(view.ConfirmEmail{Email: email}, err, v.afterLink())
 }
 
 func (p *pages) confirmEmail(v *visit) error {
 	if err := p.Auth.ConfirmEmailChange(v.Context(), v.form.Get("token")); err != nil {
 		return err
 	}
-	return v.show(view.Message{Icon: "check", Title: "Email changed", Text: "Use your new address the next time that you sign in.", Next: p.afterLink()})
+	return v.show(view.Message{Icon: "check", Title: "Email changed", Text: "Use your new address the next time that you sign in.", Next: v.afterLink()})
 }
 
 // showLink draws the page of a link that was looked up with the result err.
@@ -83,10 +86,17 @@ func (v *visit) showLink(content view.Content, err error, instead view.Link) err
 	return v.show(content)
 }
 
-// afterLink leads to the app if there is one, since its mail brought the visitor here.
-func (p *pages) afterLink() view.Link {
+// afterLink resumes the sign-in that sent this browser to its mail. Otherwise it
+// leads to the app if there is one, since its mail brought the visitor here.
+func (v *visit) afterLink() view.Link {
+	p := v.pages
 	next := view.Link{Label: "Continue to " + p.Config.Brand.Name, URL: p.Config.AppOrigin}
-	if next.URL == p.Config.PublicURL {
+	switch target := v.KeptReturn(); {
+	case target != "" && p.Config.SignInPage:
+		next.URL = returningTo("/login", target)
+	case target != "":
+		next.URL = target
+	case next.URL == p.Config.PublicURL:
 		next.URL = p.entrance()
 	}
 	return next

@@ -44,6 +44,7 @@ func (v *visit) resumeAt() string {
 func (p *pages) keepSession(c *edge.Call, g *auth.Grant) {
 	_ = p.endSession(c, edge.PagesCookie) // tidying up must not fail a sign-in that has succeeded
 	sessionCookie.Set(c, g.AccessToken, g.AccessLife)
+	c.KeepReturn("")
 }
 
 // endSession ends the session in the named cookie, if there is one.

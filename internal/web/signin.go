@@ -1,8 +1,6 @@
 package web
 
 import (
-	"net/url"
-
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/web/view"
@@ -44,10 +42,15 @@ func (v *visit) enter(grant *auth.Grant, err error) error {
 		return v.AskSecondFactor(edge.PendingSignIn{Token: stop.MFAToken(), Style: v.pages.style.Policy.Style, Next: v.destination()})
 	case stop.UnverifiedEmail() != "":
 		v.refusal = err
+		v.KeepReturn(v.returnTo())
 		return v.show(view.Message{
 			Icon: "mail", Title: "Confirm your email first", Text: "We sent a message to " + stop.UnverifiedEmail() + ". Confirm the address, then sign in again.",
-			Next: view.Link{Label: "Back to sign in", URL: v.onward("/login", url.Values{})},
+			Next: v.backToSignIn(),
 		})
 	}
 	return err
+}
+
+func (v *visit) backToSignIn() view.Link {
+	return view.Link{Label: "Back to sign in", URL: returningTo("/login", v.returnTo())}
 }

@@ -44,7 +44,7 @@ func (p *pages) resendSignUp(v *visit) error {
 func (p *pages) finishSignUpPage(v *visit) error {
 	email, err := auth.CleanEmail(v.form.Get("email"))
 	if err != nil {
-		return v.goTo(v.onward("/signup", url.Values{}))
+		return v.goTo(returningTo("/signup", v.returnTo()))
 	}
 	return v.show(view.SignUpFinish{Email: email, Proved: v.posted() && v.form.Get("token") != ""})
 }

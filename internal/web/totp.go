@@ -15,9 +15,9 @@ func (p *pages) secondFactorPage(v *visit) error {
 	if ok && !errors.Is(v.refusal, auth.ErrMFAToken) {
 		return v.show(view.SecondFactor{Recovery: v.form.Has("recovery")})
 	}
-	again := p.afterLink()
+	again := v.afterLink()
 	if pending.Style == p.style.Policy.Style {
-		again.URL = p.entrance() + "?return_to=" + url.QueryEscape(pending.Next)
+		again.URL = returningTo(p.entrance(), pending.Next)
 	}
 	again.Label = "Sign in again"
 	return v.show(view.Message{Icon: "clock", Failed: true, Title: "This sign-in has expired", Text: "It took too long, or is already complete.", Next: again})

@@ -72,6 +72,14 @@ func (v *visit) onward(path string, query url.Values) string {
 	return path + "?" + query.Encode()
 }
 
+// returningTo is path with target, if there is one, as its return_to.
+func returningTo(path, target string) string {
+	if target == "" {
+		return path
+	}
+	return path + "?return_to=" + url.QueryEscape(target)
+}
+
 // show draws a page whose inputs hold what was sent.
 func (v *visit) show(content view.Content) error { return v.showWith(content, nil) }
 

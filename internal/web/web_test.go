@@ -79,6 +79,30 @@ func TestReturnToLeadsOnlyToAllowedOrigins(t *testing.T) {
 	}
 }
 
+func TestAResetResumesOnlyAnAllowedReturnTo(t *testing.T) {
+	t.Parallel()
+	const app, reports = "https://app.example.com", "https://app.example.com/reports?a=1;b=2"
+	s := Start(t, SQLite, "APP_ORIGIN="+app, "POSTERN_MAIL_COOLDOWN=0s")
+	s.AddUser(owner)
+	c := s.Client("")
+	wantNext := func(r *Reply, want string) {
+		t.Helper()
+		if got := captured(r, `class="button primary" href="(.*?)"`); len(got) != 1 || got[0] != want {
+			t.Errorf("the page leads to %q, want %q", got, want)
+		}
+	}
+	reset := func(returnTo string) *Reply {
+		c.Post("/forgot-password", url.Values{"email": {owner}, "return_to": {returnTo}}).Want(http.StatusOK)
+		form := tokenOf(t, s.Mail(owner).Link())
+		form.Set("password", newPassword)
+		return c.Post("/reset-password", form).Want(http.StatusOK)
+	}
+	wantNext(reset(reports), "/login?return_to="+url.QueryEscape(reports))
+	wantNext(c.Get("/reset-password?token=expired"), "/forgot-password?return_to="+url.QueryEscape(reports))
+	wantNext(reset("https://other.example"), app)
+	wantNext(s.Client("").Get("/verify-email?token=expired", "Cookie", "postern_return=https://other.example"), app)
+}
+
 func TestPagesCannotBeFramedOrLoadOthersCode(t *testing.T) {
 	t.Parallel()
 	s := Start(t, SQLite, "POSTERN_PUBLIC_URL=https://auth.example.com")
