@@ -50,7 +50,7 @@ func parseFlags() (options, error) {
 	listFlag(&o.rows, "rows", "work to measure")
 	listFlag(&o.servers, "servers", "servers to start")
 	flag.IntVar(&o.rounds, "rounds", 3, "rounds of each measurement; the table shows their median")
-	flag.DurationVar(&o.duration, "duration", 3*time.Second, "length of a round")
+	flag.DurationVar(&o.duration, "duration", 2*time.Second, "length of a round")
 	flag.IntVar(&o.users, "users", 10_000, "users and sessions in Postern's database")
 	flag.IntVar(&o.large, "large", 1_000_000, "users and sessions for the scale rows")
 	flag.StringVar(&o.binary, "postern", "", "a postern `binary` to measure (default: build this checkout)")
