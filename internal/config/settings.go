@@ -21,7 +21,7 @@ func (c *Config) readStorage(r *reader) {
 	}
 	c.Secret = r.key("POSTERN_SECRET")
 	if c.DatabaseURL != "" && c.Secret == "" {
-		r.problem("POSTERN_SECRET", "PostgreSQL needs it, the same on every node; make one with `openssl rand -hex 32`")
+		r.problem("POSTERN_SECRET", "PostgreSQL needs it, the same on every node; existing data needs its original secret, and for new data make one with `openssl rand -hex 32`")
 	}
 	c.JWTSecret = r.key("JWT_SECRET")
 	if c.JWTSecret != "" && c.JWTSecret == c.Secret {
