@@ -33,23 +33,26 @@ func checkStatus(status string) error {
 // SetStatus suspends, bans or restores an account, with an optional reason for
 // the audit log. Sessions that a suspension ends stay ended.
 func (a *Admin) SetStatus(ctx context.Context, userID, status, reason string) (*User, error) {
-	if err := checkStatus(status); err != nil {
-		return nil, err
-	}
 	if len(reason) > 500 {
 		return nil, fault.Validation("reason", "The reason must be at most 500 bytes.")
 	}
-	if userID == a.actor.ID && status != store.StatusActive {
-		return nil, ErrOwnAdmin
+	return a.s.edit(ctx, userID, func(tx *store.Tx, u *User) error { return a.setStatus(ctx, tx, u, status, reason) })
+}
+
+// setStatus works on a locked account, which the caller saves.
+func (a *Admin) setStatus(ctx context.Context, tx *store.Tx, u *User, status, reason string) error {
+	if err := checkStatus(status); err != nil {
+		return err
 	}
-	return a.s.edit(ctx, userID, func(tx *store.Tx, u *User) error {
-		if u.Status = status; status != store.StatusActive {
-			if err := a.s.revoke(tx, u, ""); err != nil {
-				return err
-			}
+	if u.Status = status; status != store.StatusActive {
+		if u.ID == a.actor.ID {
+			return ErrOwnAdmin
 		}
-		return a.audit(ctx, tx, statusActions[status], u, reason)
-	})
+		if err := a.s.revoke(tx, u, ""); err != nil {
+			return err
+		}
+	}
+	return a.audit(ctx, tx, statusActions[status], u, reason)
 }
 
 // Delete removes an account for good.

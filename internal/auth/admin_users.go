@@ -3,6 +3,7 @@ package auth
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -24,6 +25,7 @@ type AccountChange struct {
 	Verified *bool
 	Password *string
 	Role     *string
+	Status   *string
 }
 
 // Create makes an account, whether or not sign-up is open. It is verified unless
@@ -36,10 +38,13 @@ func (a *Admin) Create(ctx context.Context, email string, change AccountChange) 
 	if change.Role != nil {
 		u.Role = *change.Role
 	}
+	if change.Status != nil {
+		u.Status = *change.Status
+	}
 	if change.Verified == nil || *change.Verified {
 		u.VerifiedAt = u.CreatedAt
 	}
-	if err := errors.Join(badEmail, change.apply(u), checkRole(u.Role)); err != nil {
+	if err := errors.Join(badEmail, change.apply(u), checkRole(u.Role), checkStatus(u.Status)); err != nil {
 		return nil, err
 	}
 	var err error
@@ -79,6 +84,11 @@ func (a *Admin) Update(ctx context.Context, userID string, change AccountChange)
 		}
 		if change.Verified != nil && *change.Verified {
 			if err := a.s.markVerified(ctx, tx, u); err != nil {
+				return err
+			}
+		}
+		if change.Status != nil && *change.Status != u.Status {
+			if err := a.setStatus(ctx, tx, u, *change.Status, ""); err != nil {
 				return err
 			}
 		}
@@ -127,18 +137,36 @@ func (a *Admin) recordUpdate(ctx context.Context, tx *store.Tx, before, u *User)
 	if u.PasswordHash != before.PasswordHash {
 		changed = append(changed, "password")
 	}
-	detail := strings.Join(changed, " and ")
-	if detail != "" {
+	if len(changed) > 0 {
 		if err := a.s.revoke(tx, u, ""); err != nil {
 			return err
 		}
-		if err := a.notify(ctx, tx, before, u, "An administrator changed your "+detail+"."); err != nil {
+		if err := a.notify(ctx, tx, before, u, "An administrator changed your "+strings.Join(changed, " and ")+"."); err != nil {
 			return err
 		}
-	} else if u.Role != before.Role {
+	}
+	fields := changedFields(before, u)
+	if len(fields) == 0 && (u.Role != before.Role || u.Status != before.Status) {
 		return nil
 	}
-	return a.audit(ctx, tx, ActionUpdated, u, detail)
+	return a.audit(ctx, tx, ActionUpdated, u, strings.Join(fields, ", "))
+}
+
+// changedFields names what differs, but for the role and status, which have events of their own.
+func changedFields(a, b *User) []string {
+	var names []string
+	for name, changed := range map[string]bool{
+		"email": a.Email != b.Email, "emailVerified": a.Verified() != b.Verified(), "password": a.PasswordHash != b.PasswordHash,
+		"username": a.Username != b.Username, "name": a.Name != b.Name, "firstName": a.FirstName != b.FirstName,
+		"lastName": a.LastName != b.LastName, "avatar": a.Avatar != b.Avatar, "language": a.Language != b.Language,
+		"timezone": a.Timezone != b.Timezone, "preferences": a.Preferences != b.Preferences,
+	} {
+		if changed {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
 }
 
 func (a *Admin) hash(ctx context.Context, password *string) (string, error) {

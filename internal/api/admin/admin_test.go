@@ -143,6 +143,24 @@ func TestCreateAndUpdate(t *testing.T) {
 	}, "POSTERN_SIGNUP=closed")
 }
 
+func TestAStatusAmongTheFieldsIsApplied(t *testing.T) {
+	t.Parallel()
+	s := Start(t, SQLite)
+	boss, ada := s.AddUser("boss@example.com", Admin), s.AddUser("ada@example.com")
+	c, grant := s.Client("/api/admin"), s.SignIn("otp", ada.Email)
+	c.Header.Set("Authorization", "Bearer "+s.SignIn("otp", boss.Email).AccessToken)
+
+	c.Do(http.MethodPatch, "/users/"+ada.ID, JSON{"status": "gone"}).Want(400, "field", "status")
+	c.Do(http.MethodPatch, "/users/"+boss.ID, JSON{"status": "banned"}).Want(409, "code", "OWN_ACCOUNT")
+	c.Do(http.MethodPatch, "/users/"+ada.ID, JSON{"status": "suspended", "name": "A", "emailVerified": false}).Want(200, "status", "suspended")
+	c.Get("/audit?userId="+ada.ID).Want(200, "events.0.detail", "emailVerified, name", "events.1.action", "user.suspended")
+	c.Do(http.MethodPatch, "/users/"+ada.ID, JSON{"status": "active"}).Want(200, "status", "active")
+	me(s, grant).Want(401)
+
+	c.Post("/users", JSON{"email": "bob@example.com", "status": "gone"}).Want(400, "field", "status")
+	c.Post("/users", JSON{"email": "bob@example.com", "status": "banned"}).Want(201, "status", "banned")
+}
+
 func TestSuspendRestoreSignOutAndDelete(t *testing.T) {
 	each(t, func(t *testing.T, s *Server, api *Client) {
 		ada := s.AddUser("ada@example.com")

@@ -24,6 +24,7 @@ type accountFields struct {
 	EmailVerified *bool           `json:"emailVerified,omitempty"`
 	Password      *string         `json:"password,omitempty"`
 	Role          *string         `json:"role,omitempty"`
+	Status        *string         `json:"status,omitempty"`
 	Username      *string         `json:"username,omitempty"`
 	Name          *string         `json:"name,omitempty"`
 	FirstName     *string         `json:"firstName,omitempty"`
@@ -35,7 +36,7 @@ type accountFields struct {
 }
 
 func (f accountFields) change(email *string) auth.AccountChange {
-	return auth.AccountChange{Email: email, Verified: f.EmailVerified, Password: f.Password, Role: f.Role, ProfileChange: auth.ProfileChange{
+	return auth.AccountChange{Email: email, Verified: f.EmailVerified, Password: f.Password, Role: f.Role, Status: f.Status, ProfileChange: auth.ProfileChange{
 		Username: f.Username, Name: f.Name, FirstName: f.FirstName, LastName: f.LastName,
 		Avatar: f.Avatar, Language: f.Language, Timezone: f.Timezone, Preferences: f.Preferences,
 	}}
