@@ -103,18 +103,11 @@ func (e *Edge) serve(c *Call, api *API, route *Route) (err error) {
 		c.Header().Set("Allow", http.MethodGet)
 		return ErrWrongMethod
 	}
-	if route.Limit.Count > 0 && e.cfg.RateLimits {
-		if err := c.count(route.Limit, ratelimit.Network(c.IP())); err != nil {
-			return err
-		}
+	if err := c.screen(route); err != nil {
+		return err
 	}
 	if err := c.bound(route.MaxBody); err != nil {
 		return err
-	}
-	if !route.AnyOrigin && Mutating(c.Request.Method) {
-		if err := c.CheckOrigin(); err != nil {
-			return err
-		}
 	}
 	return route.run(c)
 }

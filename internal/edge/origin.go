@@ -1,6 +1,7 @@
 package edge
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 	"slices"
@@ -51,6 +52,22 @@ func (c *Call) CheckOrigin() error {
 		return nil
 	}
 	return ErrOrigin.Saying("The origin %.200q is not allowed. Add it to APP_ORIGIN or POSTERN_ALLOWED_ORIGINS.", c.Origin())
+}
+
+// checkSender refuses what a foreign site has made a browser send: a mutating
+// request, or one to a limited route from an image, frame or script.
+func (c *Call) checkSender(route *Route) error {
+	if !route.AnyOrigin && Mutating(c.Request.Method) {
+		return c.CheckOrigin()
+	}
+	h := c.Request.Header
+	if route.Limit.Count == 0 || h.Get("Sec-Fetch-Site") != "cross-site" || c.FromAllowedOrigin() {
+		return nil
+	}
+	if use := h.Get("Sec-Fetch-Dest"); use == "" || use == "document" {
+		return nil // the person has followed a link, or comes back from a provider
+	}
+	return cmp.Or(c.CheckOrigin(), error(ErrOrigin.Saying("Another site may link to this route, but not embed it.")))
 }
 
 // AllowedTarget returns the absolute form of a redirect target if it is a path

@@ -1,8 +1,8 @@
 // Package edge is what all routes share: limits, origins, JSON, cookies, logs
 // and the OpenAPI description.
 //
-// A group of routes is a table. The edge applies each route's limit, the origin
-// rule and the route's guard, in that order, and then calls its handler.
+// A group of routes is a table. The edge applies the origin rule, the route's
+// limit and the route's guard, in that order, and then calls its handler.
 package edge
 
 import (

@@ -14,6 +14,8 @@ import (
 type Limiter interface {
 	// Count adds one request and returns the state of its window.
 	Count(ctx context.Context, bucket, subject string, window time.Duration) (store.Counter, error)
+	// Peek returns how many requests the current window has had, and adds none.
+	Peek(ctx context.Context, bucket, subject string) (int, error)
 }
 
 // New returns the Limiter that suits db: counts are kept in the database when
@@ -34,6 +36,9 @@ func Network(ip netip.Addr) string {
 	return ip.String()
 }
 
+// scope keeps limits apart from the other counters in the database.
+const scope = "limit/"
+
 type shared struct {
 	db  *store.DB
 	now func() time.Time
@@ -42,13 +47,21 @@ type shared struct {
 func (s *shared) Count(ctx context.Context, bucket, subject string, window time.Duration) (store.Counter, error) {
 	var c *store.Counter
 	err := s.db.WriteOne(ctx, func(tx *store.Tx) (err error) {
-		c, err = tx.Count(subject, "limit/"+bucket, s.now(), window)
+		c, err = tx.Count(subject, scope+bucket, s.now(), window)
 		return err
 	})
 	if err != nil {
 		return store.Counter{}, err
 	}
 	return *c, nil
+}
+
+func (s *shared) Peek(ctx context.Context, bucket, subject string) (int, error) {
+	c, err := s.db.Read(ctx).Counter(subject, scope+bucket, s.now())
+	if err != nil {
+		return 0, err
+	}
+	return c.Count, nil
 }
 
 // maxWindows bounds the memory that a flood of addresses can take.
@@ -76,6 +89,15 @@ func (l *local) Count(_ context.Context, bucket, subject string, window time.Dur
 	c.Count++
 	l.windows[k] = c
 	return c, nil
+}
+
+func (l *local) Peek(_ context.Context, bucket, subject string) (int, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if c := l.windows[key{bucket, subject}]; l.now().Before(c.ExpiresAt) {
+		return c.Count, nil
+	}
+	return 0, nil
 }
 
 // makeRoom looks at a few windows at random and drops those that have closed.

@@ -3,7 +3,9 @@ package crossstyle
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"testing"
+	"time"
 
 	. "github.com/postern-auth/postern/internal/testkit/apptest"
 )
@@ -56,5 +58,37 @@ func TestSafetyRules(t *testing.T) {
 				})
 			}
 		}
+	})
+}
+
+func TestAForeignSiteCannotUseUpAVisitorsLimit(t *testing.T) {
+	t.Parallel()
+	const foreign, remaining = "https://elsewhere.example", "X-RateLimit-Remaining"
+	Each(t, func(t *testing.T, engine Engine) {
+		s := start(t, engine, "POSTERN_RATE_LIMITS=on", "APP_ORIGIN=https://app.example")
+		wantLeft := func(r *Reply, used int) {
+			t.Helper()
+			limit, err := strconv.Atoi(r.Header.Get("X-RateLimit-Limit"))
+			if err != nil || r.Header.Get(remaining) != strconv.Itoa(limit-used) {
+				t.Errorf("%s with %v\nwant %d used", r, r.Header, used)
+			}
+		}
+		for _, st := range styles {
+			c := s.Client(st.prefix)
+			for used := range 2 {
+				wantLeft(c.Post("/login", nil, "Origin", foreign).Want(403), used)
+				wantLeft(c.Post("/login", nil).Want(400), used+1)
+			}
+		}
+		get := func(use string, headers ...string) *Reply {
+			return s.Client(otp.prefix).Get("/csrf-token", append(headers, "Sec-Fetch-Site", "cross-site", "Sec-Fetch-Dest", use)...)
+		}
+		wantLeft(get("image").Want(403), 0)
+		wantLeft(get("iframe").Want(403), 0)
+		wantLeft(get("empty", "Origin", foreign).Want(403), 0)
+		wantLeft(get("empty", "Origin", "https://app.example").Want(200), 1)
+		wantLeft(get("document").Want(200), 2)
+		s.Advance(time.Hour)
+		wantLeft(get("image").Want(403), 0)
 	})
 }
