@@ -18,12 +18,6 @@ import (
 	"github.com/postern-auth/postern/internal/ratelimit"
 )
 
-// Refusals made before any handler runs.
-var (
-	ErrNoRoute     = fault.New(fault.NotFound, "NOT_FOUND", "There is no such route.")
-	ErrWrongMethod = fault.New(fault.WrongMethod, "METHOD_NOT_ALLOWED", "This route does not take that method.")
-)
-
 // Edge serves the APIs that are mounted on it.
 type Edge struct {
 	// Observe, if set before serving, is told of every request once it is answered.
@@ -55,7 +49,7 @@ func (e *Edge) Mount(api *API) {
 		return
 	}
 	for _, pattern := range slices.Compact([]string{api.Prefix, strings.TrimSuffix(api.Prefix, "/") + "/"}) {
-		e.mux.Handle(pattern, e.Handler(api, Route{Pattern: pattern, AnyOrigin: true, Handle: Raw(e.unrouted)}))
+		e.mux.Handle(pattern, e.fallback(api, pattern))
 	}
 }
 
@@ -68,7 +62,15 @@ func (api *API) pattern(route Route) string {
 	return strings.TrimSpace(method + " " + strings.TrimSuffix(api.Prefix, "/") + path)
 }
 
-func (e *Edge) ServeHTTP(w http.ResponseWriter, r *http.Request) { e.mux.ServeHTTP(w, r) }
+func (e *Edge) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if untidy(r.URL.Path) {
+		if api := e.meantFor(r.URL.Path); api != nil {
+			e.fallback(api, api.Prefix+"/").ServeHTTP(w, r)
+			return
+		}
+	}
+	e.mux.ServeHTTP(w, r)
+}
 
 // Handler serves one route as Mount would, whatever the request's path.
 func (e *Edge) Handler(api *API, route Route) http.Handler {
@@ -117,22 +119,6 @@ func (route *Route) run(c *Call) error {
 		return err
 	}
 	return route.Handle.serve(c)
-}
-
-// unrouted tells a wrong method from a wrong path.
-func (e *Edge) unrouted(c *Call) error {
-	var allowed []string
-	probe := *c.Request
-	for _, probe.Method = range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
-		if _, pattern := e.mux.Handler(&probe); strings.Contains(pattern, " ") {
-			allowed = append(allowed, probe.Method)
-		}
-	}
-	if len(allowed) == 0 {
-		return ErrNoRoute.Saying("There is no route %.20s %.200s.", c.Request.Method, c.Request.URL.EscapedPath())
-	}
-	c.Header().Set("Allow", strings.Join(allowed, ", "))
-	return ErrWrongMethod.Saying("This route takes %s, not %.20s.", strings.Join(allowed, " or "), c.Request.Method)
 }
 
 // record logs a request by its route's pattern, never its URL, which may hold a token.

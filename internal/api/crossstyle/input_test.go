@@ -62,6 +62,11 @@ func badRequestsAreRefused(a app, _ string) {
 		want(a.client().Do("DELETE", path, nil), 405)
 	}
 	want(a.client().Get("/no-such-route"), 404)
+	for _, path := range []string{a.prefix + "/login/", a.prefix + "//login", "/" + a.prefix + "/login", a.prefix + "/x/../login"} {
+		r := a.s.Client("").Post(path, nil)
+		want(r, 404)
+		r.Want(404, a.message, "There is no route POST "+path+". Did you mean "+a.prefix+"/login?")
+	}
 	want(a.tryLogin("' OR 1=1 --", strings.Repeat("x", 60000)), 401)
 	want(a.use(strings.Repeat("a.", 2000)), 401)
 }
