@@ -67,11 +67,22 @@ func Equal(a, b string) bool { return hmac.Equal([]byte(a), []byte(b)) }
 
 // Seal encrypts and authenticates plain.
 func (k *Keyring) Seal(purpose string, plain []byte) []byte {
+	return k.seal(purpose, randomBytes(chacha20poly1305.NonceSizeX), plain)
+}
+
+// sealAlike is Seal with the same result for the same plain. Its nonce is a
+// keyed hash of plain, so two different values never share one.
+func (k *Keyring) sealAlike(purpose string, plain []byte) []byte {
+	mac := hmac.New(sha256.New, k.key("nonce", purpose))
+	mac.Write(plain)
+	return k.seal(purpose, mac.Sum(nil)[:chacha20poly1305.NonceSizeX], plain)
+}
+
+func (k *Keyring) seal(purpose string, nonce, plain []byte) []byte {
 	aead, err := chacha20poly1305.NewX(k.key("seal", purpose))
 	if err != nil {
 		panic(err) // only for a key of the wrong length
 	}
-	nonce := randomBytes(aead.NonceSize())
 	return aead.Seal(nonce, nonce, plain, nil)
 }
 

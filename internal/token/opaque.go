@@ -1,10 +1,9 @@
 package token
 
 import (
-	"crypto/hmac"
-	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -18,11 +17,13 @@ type Ref struct {
 	Expires    time.Time
 }
 
-// An opaque token is, in base64url: session id, generation, expiry in Unix
-// milliseconds, and an HMAC-SHA-256 of those.
+// An opaque token is, sealed and in base64url: session id, generation, and
+// expiry in Unix milliseconds.
+const opaqueBody = 16 + 8 + 8
+
 const (
-	opaqueBody = 16 + 8 + 8
-	opaqueSize = opaqueBody + sha256.Size
+	shortestOpaque = 32
+	base64Letters  = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_+/="
 )
 
 var opaqueEncoding = base64.RawURLEncoding.Strict()
@@ -31,19 +32,24 @@ var opaqueEncoding = base64.RawURLEncoding.Strict()
 // so a successor can be handed out twice without being stored.
 func (k *Keyring) Opaque(purpose string, ref Ref) string {
 	id := uuid.MustParse(ref.SessionID)
-	b := append(make([]byte, 0, opaqueSize), id[:]...)
+	b := append(make([]byte, 0, opaqueBody), id[:]...)
 	b = binary.BigEndian.AppendUint64(b, uint64(ref.Generation))
 	b = binary.BigEndian.AppendUint64(b, uint64(ref.Expires.UnixMilli()))
-	return opaqueEncoding.EncodeToString(append(b, k.opaqueMAC(purpose, b)...))
+	return opaqueEncoding.EncodeToString(k.sealAlike("opaque/"+purpose, b))
 }
 
-// IsOpaque reports whether text has the form of an opaque token, genuine or not.
-func IsOpaque(text string) bool { return decodeOpaque(text) != nil }
+// IsOpaque reports whether text has the form of an opaque token, genuine or
+// not. That of another server counts, since a client may still hold one after a move.
+func IsOpaque(text string) bool {
+	return len(text) >= shortestOpaque && !strings.ContainsFunc(text, func(r rune) bool {
+		return !strings.ContainsRune(base64Letters, r)
+	})
+}
 
 // OpenOpaque returns what a token says. With ErrExpired the Ref is still given.
 func (k *Keyring) OpenOpaque(purpose, text string, now time.Time) (Ref, error) {
-	b := decodeOpaque(text)
-	if b == nil || !hmac.Equal(b[opaqueBody:], k.opaqueMAC(purpose, b[:opaqueBody])) {
+	b, err := k.openText("opaque/"+purpose, text)
+	if err != nil || len(b) != opaqueBody {
 		return Ref{}, ErrInvalid
 	}
 	ref := Ref{
@@ -54,21 +60,13 @@ func (k *Keyring) OpenOpaque(purpose, text string, now time.Time) (Ref, error) {
 	return ref, expiry(ref.Expires, now)
 }
 
-func decodeOpaque(text string) []byte {
-	if len(text) != opaqueEncoding.EncodedLen(opaqueSize) {
-		return nil
+// openText is Open for sealed bytes in base64url, of which it takes only the one spelling.
+func (k *Keyring) openText(purpose, text string) ([]byte, error) {
+	sealed, err := opaqueEncoding.DecodeString(text)
+	if err != nil || len(text) != opaqueEncoding.EncodedLen(len(sealed)) {
+		return nil, ErrInvalid
 	}
-	b, err := opaqueEncoding.DecodeString(text)
-	if err != nil || len(b) != opaqueSize {
-		return nil
-	}
-	return b
-}
-
-func (k *Keyring) opaqueMAC(purpose string, body []byte) []byte {
-	mac := hmac.New(sha256.New, k.key("opaque", purpose))
-	mac.Write(body)
-	return mac.Sum(nil)
+	return k.Open(purpose, sealed)
 }
 
 func expiry(expires, now time.Time) error {

@@ -23,11 +23,7 @@ func SealTicket[T any](k *Keyring, purpose string, state T, expires time.Time) (
 
 // OpenTicket undoes SealTicket, or gives ErrInvalid or ErrExpired.
 func OpenTicket[T any](k *Keyring, purpose, text string, now time.Time) (*T, error) {
-	sealed, err := opaqueEncoding.DecodeString(text)
-	if err != nil || len(text) != opaqueEncoding.EncodedLen(len(sealed)) {
-		return nil, ErrInvalid
-	}
-	plain, err := k.Open("ticket/"+purpose, sealed)
+	plain, err := k.openText("ticket/"+purpose, text)
 	var t ticket[T]
 	if err != nil || json.Unmarshal(plain, &t) != nil {
 		return nil, ErrInvalid

@@ -64,6 +64,21 @@ func TestOpaqueTokenWorksOnlyAsItsKindAndUntilItsExpiry(t *testing.T) {
 	}
 }
 
+func TestOpaqueTokensAreRepeatableAndShowNothing(t *testing.T) {
+	text, next := keys.Opaque("access", ref), ref
+	if again := keys.Opaque("access", ref); again != text || !IsOpaque(text) {
+		t.Errorf("one ref gave %s and %s", text, again)
+	}
+	next.Generation++
+	for _, sibling := range []string{keys.Opaque("refresh", ref), keys.Opaque("access", next)} {
+		for i := range len(text) - 8 {
+			if strings.Contains(sibling, text[i:i+8]) {
+				t.Fatalf("%s and %s have a part in common", text, sibling)
+			}
+		}
+	}
+}
+
 func TestJWTWorksOnlyUnderOurKeyAlgorithmAndAudience(t *testing.T) {
 	const secret = "a secret that the app also knows"
 	signer := NewSigner("access", secret)

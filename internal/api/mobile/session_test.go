@@ -48,6 +48,9 @@ func TestRefreshSaysWhyItRefuses(t *testing.T) {
 		r.Want(401, "", JSON{"message": "Invalid token format", "code": "AUTH_INVALID_TOKEN_FORMAT"})
 	}
 
+	const fromAnotherServer = "XYZABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmn"
+	wantLogout(t, refresh(c, fromAnotherServer), "AUTH_SESSION_NOT_FOUND", "No active session found. Please log in again.")
+
 	grant := s.SignIn("mobile", ada)
 	c.Post("/logout", nil, Bearer(grant.AccessToken)...).Want(200)
 	wantLogout(t, refresh(c, grant.RefreshToken), "AUTH_SESSION_REVOKED", "Your session has been revoked. Please log in again.")
