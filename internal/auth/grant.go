@@ -23,23 +23,23 @@ type Grant struct {
 	*Caller
 	AccessToken   string
 	AccessExpires time.Time
-	AccessLife    time.Duration // what is left of it now
+	AccessLife    time.Duration // what is left of it
 	RefreshToken  string        // empty where the policy has none
-	RefreshLife   time.Duration // what is left of the session now
+	RefreshLife   time.Duration // what is left of the session
 }
 
 // grant makes the tokens of a session's current generation. Where the policy
-// rotates, the same issue time gives the same tokens.
-func (s *Service) grant(p *Policy, c *Caller, issued time.Time) (*Grant, error) {
+// rotates, the same issue time gives the same tokens. Their lives are counted
+// from asOf, so that new tokens show their whole life however slow the reply.
+func (s *Service) grant(p *Policy, c *Caller, issued, asOf time.Time) (*Grant, error) {
 	session := token.Ref{SessionID: c.Session.ID, Generation: c.Session.Generation, Expires: c.Session.ExpiresAt}
 	access := session
 	if end := issued.Add(p.AccessTTL); end.Before(session.Expires) {
 		access.Expires = end
 	}
-	now := s.now()
 	g := &Grant{
 		Caller: c, AccessExpires: access.Expires,
-		AccessLife: access.Expires.Sub(now).Round(time.Second), RefreshLife: session.Expires.Sub(now).Round(time.Second),
+		AccessLife: access.Expires.Sub(asOf).Round(time.Second), RefreshLife: session.Expires.Sub(asOf).Round(time.Second),
 	}
 	var err error
 	if g.AccessToken, err = s.accessToken(p, c.User, access, issued); err != nil {

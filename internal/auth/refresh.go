@@ -60,19 +60,19 @@ func (s *Service) refresh(ctx context.Context, p *Policy, ref token.Ref) (*Grant
 			return nil, ErrNoSession
 		case !p.rotates():
 			s.activity.note(session, now)
-			return s.grant(p, c, now)
+			return s.grant(p, c, now, now)
 		case ref.Generation == session.Generation:
 			if err := s.rotate(ctx, p, session, now); errors.Is(err, store.ErrNotFound) {
 				continue // another request came first, so this one is now a replay
 			} else if err != nil {
 				return nil, err
 			}
-			return s.grant(p, c, now)
+			return s.grant(p, c, now, now)
 		case ref.Generation == session.Generation-1 && s.mayRepeat(p, session, now):
 			if now.Sub(session.RotatedAt) < p.AccessTTL/2 {
-				return s.grant(p, c, session.RotatedAt)
+				return s.grant(p, c, session.RotatedAt, now)
 			}
-			return s.grant(p, c, now) // the access token of the lost reply would be of little use
+			return s.grant(p, c, now, now) // the access token of the lost reply would be of little use
 		}
 		if err := s.endSession(WithActor(ctx, Actor{Name: anonymous}), c, ActionTokenReused); err != nil {
 			return nil, err

@@ -93,7 +93,7 @@ func (s *Service) finishSignIn(ctx context.Context, p *Policy, method string, se
 	if firstSync {
 		s.awaitBilling(ctx, c)
 	}
-	return s.grant(p, c, c.Session.CreatedAt)
+	return s.grant(p, c, c.Session.CreatedAt, c.Session.CreatedAt)
 }
 
 // admit refuses an account that may not sign in.
