@@ -62,6 +62,9 @@ func (s *Service) register(ctx context.Context, tx *store.Tx, p *Policy, u *User
 
 // draft checks a registration and hashes its password.
 func (s *Service) draft(ctx context.Context, p *Policy, r Registration) (*User, error) {
+	if !s.cfg.SignupOpen {
+		return nil, ErrSignupClosed
+	}
 	u, err := s.checkRegistration(p, r)
 	if err != nil {
 		return nil, err
@@ -70,12 +73,16 @@ func (s *Service) draft(ctx context.Context, p *Policy, r Registration) (*User, 
 	return u, err
 }
 
+// CheckRegistration joins one fault for each field of r that is wrong. It lets
+// a style that has found a field missing report the others in the same reply.
+func (s *Service) CheckRegistration(p *Policy, r Registration) error {
+	_, err := s.checkRegistration(p, r)
+	return err
+}
+
 // checkRegistration returns the account that r describes, less its password.
 // Its error joins one fault for each field that is wrong.
 func (s *Service) checkRegistration(p *Policy, r Registration) (*User, error) {
-	if !s.cfg.SignupOpen {
-		return nil, ErrSignupClosed
-	}
 	u := NewUser("", s.now())
 	var wrong [6]error
 	if r.Username != "" {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"net/http"
 	"reflect"
+	"slices"
 	"strconv"
 
 	"github.com/postern-auth/postern/internal/auth"
@@ -38,7 +39,7 @@ func Explain(err error) Failure {
 	return Failure{Error: f, Err: err, Status: statuses[f.Kind]}
 }
 
-// All returns every fault, for an error that joins one for each bad field.
+// All returns every fault that an error joins, but only the first for each field.
 func (f Failure) All() []*fault.Error {
 	joined, ok := f.Err.(interface{ Unwrap() []error })
 	if !ok {
@@ -46,7 +47,11 @@ func (f Failure) All() []*fault.Error {
 	}
 	var all []*fault.Error
 	for _, err := range joined.Unwrap() {
-		all = append(all, Explain(err).All()...)
+		for _, next := range Explain(err).All() {
+			if next.Field == "" || !slices.ContainsFunc(all, func(seen *fault.Error) bool { return seen.Field == next.Field }) {
+				all = append(all, next)
+			}
+		}
 	}
 	return all
 }

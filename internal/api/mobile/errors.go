@@ -82,17 +82,25 @@ var labels = map[string]string{
 	"newPassword": "New password", "verificationCode": "Verification code",
 }
 
-// require takes pairs of a field's name and its value, and joins a fault for each that is blank.
-func require(pairs ...string) error {
+// missing takes pairs of a field's name and its value, and joins a fault for each that is blank.
+func missing(pairs ...string) error {
 	err := edge.Require(pairs...)
 	if err == nil {
 		return nil
 	}
-	var missing []error
+	var blank []error
 	for _, f := range edge.Explain(err).All() {
-		missing = append(missing, f.Saying("%s is required", labels[f.Field]))
+		blank = append(blank, f.Saying("%s is required", labels[f.Field]))
 	}
-	return itemise(errors.Join(missing...), nil)
+	return errors.Join(blank...)
+}
+
+// require is missing as the style's validation error.
+func require(pairs ...string) error {
+	if err := missing(pairs...); err != nil {
+		return itemise(err, nil)
+	}
+	return nil
 }
 
 // itemise turns faults in fields into the style's validation error, which

@@ -73,6 +73,7 @@ func TestRegisterRefusals(t *testing.T) {
 	register("Ada\nKing", "ada", "s3cret").Want(400, "code", "VALIDATION_ERROR",
 		"errors.0.path", "email", "errors.0.value", "ada", "errors.1.path", "password", "errors.1.value", Absent,
 		"errors.2.path", "username", "errors.2.value", "Ada\nKing")
+	register("", "ada", "").Want(400, "errors.0.path", "username", "errors.1.msg", "Password is required", "errors.2.value", "ada", "errors.3", Absent)
 	c.Post("/register", JSON{"username": 7}).Want(400, "code", "VALIDATION_ERROR", "errors.0.path", "username")
 	login(c, "", "").Want(400, "code", "VALIDATION_ERROR", "errors.0.msg", "Email is required", "errors.1.msg", "Password is required")
 

@@ -1,6 +1,8 @@
 package mobile
 
 import (
+	"errors"
+
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/fault"
@@ -15,14 +17,14 @@ type registerRequest struct {
 }
 
 func (s *style) register(c *edge.Call, r registerRequest) (session, error) {
-	if err := require("username", r.Username, "email", r.Email, "password", r.Password); err != nil {
-		return session{}, err
+	person := auth.Registration{Name: r.Username, Email: r.Email, Password: r.Password, FirstName: r.FirstName, LastName: r.LastName}
+	values := map[string]string{"username": r.Username, "email": r.Email, "firstName": r.FirstName, "lastName": r.LastName}
+	if err := missing("username", r.Username, "email", r.Email, "password", r.Password); err != nil {
+		return session{}, itemise(errors.Join(err, s.auth.CheckRegistration(s.policy, person)), values)
 	}
-	grant, err := s.auth.RegisterAndSignIn(c.Context(), s.policy, auth.Registration{
-		Name: r.Username, Email: r.Email, Password: r.Password, FirstName: r.FirstName, LastName: r.LastName,
-	})
+	grant, err := s.auth.RegisterAndSignIn(c.Context(), s.policy, person)
 	if err != nil {
-		return session{}, itemise(err, map[string]string{"username": r.Username, "email": r.Email, "firstName": r.FirstName, "lastName": r.LastName})
+		return session{}, itemise(err, values)
 	}
 	return s.registered(c, grant)
 }

@@ -65,7 +65,8 @@ func TestValidationListsEachField(t *testing.T) {
 	for _, username := range []any{strings.Repeat("a", 31), "ada king", "adä", "", 7} {
 		register(c, "ACDEFG", JSON{"username": username}).Want(400, "errors.0.param", "username")
 	}
-	register(c, "", nil).Want(400, "errors.0.param", "registrationCode")
+	register(c, "", JSON{"username": "ab", "password": ""}).Want(400, "message",
+		"Validation failed: password is required, registrationCode is required, username must be at least 3 characters")
 	c.Post("/request-code", JSON{"email": "ada"}).Want(400, "errors.0.param", "email")
 	c.Post("/login", nil).Want(400, "message", "Validation failed: username is required, password is required")
 }

@@ -1,6 +1,8 @@
 package regcode
 
 import (
+	"errors"
+
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
 )
@@ -29,12 +31,11 @@ type registerRequest struct {
 }
 
 func (s *style) register(c *edge.Call, r registerRequest) (session, error) {
+	person := auth.Registration{Username: r.Username, Email: r.Email, Password: r.Password, FirstName: r.FirstName, LastName: r.LastName}
 	if err := edge.Require("username", r.Username, "email", r.Email, "password", r.Password, "registrationCode", r.RegistrationCode); err != nil {
-		return session{}, err
+		return session{}, errors.Join(err, s.auth.CheckRegistration(s.policy, person))
 	}
-	grant, err := s.auth.RegisterWithCode(c.Context(), s.policy, r.RegistrationCode, auth.Registration{
-		Username: r.Username, Email: r.Email, Password: r.Password, FirstName: r.FirstName, LastName: r.LastName,
-	})
+	grant, err := s.auth.RegisterWithCode(c.Context(), s.policy, r.RegistrationCode, person)
 	if err != nil {
 		return session{}, err
 	}
