@@ -19,6 +19,8 @@ type Policy struct {
 
 	Password    PasswordRule
 	UsernameMax int // zero for the widest that any style allows
+
+	registering bool // the session comes with an unproved account, and is not its first login
 }
 
 // RefreshMode is how a session outlives its access token.

@@ -38,7 +38,7 @@ func (s *Service) RegisterAndSignIn(ctx context.Context, p *Policy, r Registrati
 		return nil, err
 	}
 	lenient := *p
-	lenient.RequireVerified = false
+	lenient.RequireVerified, lenient.registering = false, true
 	return s.signIn(ctx, &lenient, MethodPassword, func(tx *store.Tx) (*User, error) {
 		return u, s.register(ctx, tx, p, u)
 	})

@@ -146,7 +146,9 @@ func (s *Service) startSession(ctx context.Context, tx *store.Tx, p *Policy, u *
 	if err := tx.CreateSession(session); err != nil {
 		return nil, err
 	}
-	u.LastLoginAt = now
+	if !p.registering {
+		u.LastLoginAt = now
+	}
 	if err := tx.SaveUser(u); err != nil {
 		return nil, err
 	}

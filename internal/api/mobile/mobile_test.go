@@ -52,7 +52,7 @@ func TestFromRegistrationToLogout(t *testing.T) {
 	login(c, ada, "securePassword123").Want(403, "", JSON{"code": "AUTH_EMAIL_NOT_VERIFIED",
 		"message": "Your email address has not been verified. A verification code has been sent to your email address."})
 	c.Post("/verify-registration", JSON{"email": ada, "verificationCode": s.Mail(ada).Code()}).Want(200, "", JSON{"message": "Email verified successfully"})
-	c.Get("/me", Bearer(made.Text("token"))...).Want(200, "user.verifiedAt", stamp(s))
+	c.Get("/me", Bearer(made.Text("token"))...).Want(200, "user.verifiedAt", stamp(s), "user.lastLoginAt", nil)
 
 	user["verifiedAt"], user["updatedAt"], user["lastLoginAt"] = stamp(s), stamp(s), stamp(s)
 	token := Bearer(login(c, ada, "securePassword123").Want(200, "user", user, "expiresIn", 1800).Text("token"))

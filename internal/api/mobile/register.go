@@ -26,10 +26,10 @@ func (s *style) register(c *edge.Call, r registerRequest) (session, error) {
 	if err != nil {
 		return session{}, itemise(err, values)
 	}
-	return s.registered(c, grant)
+	return s.loggedIn(c, grant)
 }
 
-// registered is loggedIn for a new account, whose first session does not count as a login.
+// registered is loggedIn for an account that a provider has just made, whose first session does not count as a login.
 func (s *style) registered(c *edge.Call, g *auth.Grant) (session, error) {
 	reply, err := s.loggedIn(c, g)
 	reply.User.LastLoginAt = edge.Time{}
