@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/input"
@@ -22,6 +23,13 @@ import (
 
 var screenshots = flag.String("screenshots", "", "a folder in which to save a picture of each page, at both widths, light and dark")
 
+var chromium browser.Shared
+
+func TestMain(m *testing.M) {
+	defer chromium.Close()
+	m.Run()
+}
+
 // tab drives Chromium as a person would: by labels and the words on buttons.
 type tab struct {
 	t      *testing.T
@@ -30,10 +38,10 @@ type tab struct {
 	script bool
 }
 
-// newTab opens a browser. The test fails if a page throws or breaks its own security policy.
+// newTab opens a tab. The test fails if a page throws or breaks its own security policy.
 func newTab(t *testing.T, s *Server, script bool) *tab {
 	t.Helper()
-	b := &tab{t: t, ctx: browser.New(t), server: s, script: script}
+	b := &tab{t: t, ctx: chromium.Tab(t), server: s, script: script}
 	b.allowScript(script)
 	b.emulate(looks[0])
 
@@ -126,6 +134,7 @@ func (b *tab) press(name string) {
 func (b *tab) await(condition string) {
 	b.t.Helper()
 	Eventually(b.t, condition, func() bool {
+		time.Sleep(40 * time.Millisecond) // asking costs the browser time that it needs for the page
 		holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](condition))
 		return err == nil && holds // it fails while a page is being replaced
 	})
