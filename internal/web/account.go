@@ -24,7 +24,7 @@ func (p *pages) accountPage(v *visit) error {
 		HasPassword: u.PasswordHash != "",
 		TOTPOffered: p.Config.TOTP, TOTP: len(u.TOTPSecret) > 0, RecoveryCodes: own.RecoveryCodesLeft,
 		PasskeysOffered: p.Auth.PasskeysOffered(), Passkeys: edge.List(own.Passkeys, passkey),
-		Identities: identities, Sessions: edge.List(own.Sessions, v.session), Events: edge.List(own.Events, ownEvent),
+		Identities: identities, Sessions: edge.List(own.Sessions, v.session), Events: edge.List(own.Events, p.ownEvent),
 		Subscription: subscription(own.Billing),
 	}, url.Values{
 		"name": {u.Name}, "username": {u.Username}, "firstName": {u.FirstName}, "lastName": {u.LastName},
@@ -64,6 +64,14 @@ func (p *pages) endOtherDevices(v *visit) error {
 }
 
 func (p *pages) export(v *visit) error { return p.Download(v.Call, p.Auth) }
+
+func (p *pages) deletePage(v *visit) error {
+	question := askDelete
+	if s := v.Caller.Billing.Subscription; s != nil && !s.CancelAtPeriodEnd {
+		question.Text += " This does not cancel your subscription, so do that first."
+	}
+	return p.ask(question)(v)
+}
 
 func (p *pages) deleteAccount(v *visit) error {
 	if err := p.Auth.DeleteOwnAccount(v.Context(), v.Caller, v.currentPassword()); err != nil {

@@ -188,5 +188,6 @@ func TestASubscriptionIsShownToItsOwnerAndToAdmins(t *testing.T) {
 	c := signedIn(s, member)
 	s.AwaitJobs()
 	wantText(t, c.Get("/account"), "Current period ends")
+	wantText(t, c.Get("/account/delete"), "This does not cancel your subscription")
 	wantText(t, signedIn(s, owner).Get("/admin/users/"+u.ID), "Current period ends")
 }

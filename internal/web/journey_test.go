@@ -15,7 +15,7 @@ import (
 	"github.com/postern-auth/postern/internal/testkit/providertest"
 )
 
-// The journeys run one at a time, since each has a browser of its own.
+// The journeys run one at a time, since they share a browser and its cookies.
 
 const (
 	owner       = "owner@example.com"
@@ -88,6 +88,9 @@ func TestSigningUpAndInLeadsBackToTheApp(t *testing.T) {
 	}
 	b.open("/")
 	b.see("<b>Site</b> Owner", "This device")
+	b.press("Back to the app")
+	b.see("The app")
+	b.open("/account")
 	b.press("Sign out")
 	b.see("You are signed out.")
 
@@ -228,6 +231,9 @@ func TestTwoStepVerificationFromSetUpToRecovery(t *testing.T) {
 
 	b.signIn(owner, Password)
 	b.audit("second-factor")
+	b.press("Sign in as someone else")
+	b.fill("Email or username", owner, "Password", Password)
+	b.press("Sign in")
 	b.fill("Code", nextCode(t, s, totpSecret)) // another account's
 	b.press("Verify")
 	b.seeError("Code", "Incorrect")
@@ -252,11 +258,12 @@ func TestTwoStepVerificationFromSetUpToRecovery(t *testing.T) {
 }
 
 func TestAPasskeySignsInUntilItIsRemoved(t *testing.T) {
-	s := Start(t, SQLite)
+	s := Start(t, SQLite, "APP_ORIGIN=https://app.example.com")
 	s.AddUser(owner)
 	b := newTab(t, s, withScript)
 	b.addAuthenticator()
 	b.open("/login")
+	b.await(`document.activeElement.id === "email"`)
 	b.audit("signin-passkey")
 	b.activate("Show password")
 	b.await(`document.getElementById("password").type === "text"`)
@@ -266,6 +273,7 @@ func TestAPasskeySignsInUntilItIsRemoved(t *testing.T) {
 	b.fill("Name (optional)", "Laptop", "Current password", "not my password")
 	b.activate("Create passkey")
 	b.await(`document.body.innerText.includes("The password is not correct.")`)
+	b.seeError("Current password", "not correct")
 	b.audit("add-passkey")
 	b.fill("Current password", Password)
 	b.press("Create passkey")
@@ -314,6 +322,7 @@ func TestProvidersSignInConnectAndDisconnect(t *testing.T) {
 	b.press("Continue with Google")
 	b.press("Connect GitHub")
 	b.see("Connected. You can now sign in that way too.")
+	b.find(`//*[@id="activity"]//span[.="GitHub"]`)
 	b.audit("account")
 	b.press("Disconnect Google")
 	b.press("Disconnect")

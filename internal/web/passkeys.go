@@ -23,7 +23,8 @@ func (v *visit) sendChallenge(challenge *auth.PasskeyChallenge, err error) error
 func tellScript(v *visit) error {
 	failure := edge.Explain(v.refusal)
 	failure.SetRetryAfter(v.Call)
-	return v.JSON(failure.Status, map[string]string{"error": problems(failure)[0].Text})
+	problem := problems(failure)[0]
+	return v.JSON(failure.Status, map[string]string{"error": problem.Text, "field": problem.Field})
 }
 
 func (p *pages) startPasskeySignIn(v *visit) error {

@@ -82,13 +82,19 @@ func event(e *store.Event) view.Event {
 }
 
 // ownEvent leaves out what means something only to an operator: the API style, and an unknown actor.
-func ownEvent(e *store.Event) view.Event {
+// It calls a provider what its button does.
+func (p *pages) ownEvent(e *store.Event) view.Event {
 	shown := event(e)
 	if e.ActorName == "anonymous" {
 		shown.Actor = ""
 	}
 	if e.Action == auth.ActionSignIn || e.Action == auth.ActionSignOut {
 		_, shown.Detail, _ = strings.Cut(e.Detail, ", ")
+	}
+	for _, provider := range p.providers() {
+		if shown.Detail == provider.ID {
+			shown.Detail = provider.Name
+		}
 	}
 	return shown
 }

@@ -44,7 +44,7 @@ func (p *pages) accountRoutes() []route {
 		{path: "/account/password", guard: signedIn, limit: password, page: p.sensitive(p.passwordPage), submit: p.changePassword},
 		{path: "/account/email", guard: signedIn, limit: limit("email"), page: p.sensitive(p.emailPage), submit: p.changeEmail},
 		{path: "/account/export", guard: signedIn, limit: limit("export"), submit: p.export, retry: p.accountPage},
-		{path: "/account/delete", guard: signedIn, limit: password, page: p.ask(askDelete), submit: p.deleteAccount},
+		{path: "/account/delete", guard: signedIn, limit: password, page: p.deletePage, submit: p.deleteAccount},
 
 		{path: "/account/sessions/{id}/end", guard: signedIn, submit: p.endDevice, retry: p.accountPage},
 		{path: "/account/sessions/end-others", guard: signedIn, submit: p.endOtherDevices, retry: p.accountPage},

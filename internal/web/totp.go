@@ -12,12 +12,12 @@ import (
 // secondFactorPage serves the pages' own sign-ins and every style's redirect flows.
 func (p *pages) secondFactorPage(v *visit) error {
 	pending, ok := v.PendingSignIn()
-	if ok && !errors.Is(v.refusal, auth.ErrMFAToken) {
-		return v.show(view.SecondFactor{Recovery: v.form.Has("recovery")})
-	}
 	again := v.afterLink()
 	if pending.Style == p.style.Policy.Style {
 		again.URL = returningTo(p.entrance(), pending.Next)
+	}
+	if ok && !errors.Is(v.refusal, auth.ErrMFAToken) {
+		return v.show(view.SecondFactor{Recovery: v.form.Has("recovery"), Back: again.URL})
 	}
 	again.Label = "Sign in again"
 	return v.show(view.Message{Icon: "clock", Failed: true, Title: "This sign-in has expired", Text: "It took too long, or is already complete.", Next: again})

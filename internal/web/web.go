@@ -32,7 +32,11 @@ type pages struct {
 // New returns the pages as a style of their own, which answers for every path that nothing else does.
 func New(d Deps) *edge.Style {
 	settings, brand := d.Config.Styles[config.Pages], d.Config.Brand
-	p := &pages{Deps: d, renderer: view.New(view.Site{Name: brand.Name, LogoURL: brand.LogoURL, Color: brand.Color})}
+	site := view.Site{Name: brand.Name, LogoURL: brand.LogoURL, Color: brand.Color}
+	if d.Config.AppOrigin != d.Config.PublicURL {
+		site.AppURL = d.Config.AppOrigin
+	}
+	p := &pages{Deps: d, renderer: view.New(site)}
 	p.style = &edge.Style{
 		API:      edge.API{Name: config.Pages, Prefix: "/", Fail: edge.RawErrors(p.fail)},
 		Settings: settings,

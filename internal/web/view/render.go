@@ -19,6 +19,7 @@ var files embed.FS
 // Site is what all pages of one server have in common.
 type Site struct {
 	Name    string
+	AppURL  string // empty if there is no app apart from these pages
 	LogoURL string // empty draws a monogram
 	Color   string // #rrggbb; anything else gives the default
 }

@@ -28,7 +28,10 @@ type SignUpFinish struct {
 }
 
 // SecondFactor takes an authenticator code, or a recovery code in its place.
-type SecondFactor struct{ Recovery bool }
+type SecondFactor struct {
+	Recovery bool
+	Back     string // where to start again
+}
 
 // Forgot asks where to send a reset link.
 type Forgot struct{ SignIn bool }

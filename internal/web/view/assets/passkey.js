@@ -58,9 +58,9 @@ function encodeCredential(credential) {
 async function answerChallenge(form) {
   const body = new URLSearchParams(/** @type {any} */ (new FormData(form)));
   const reply = await fetch(form.dataset.options ?? "", { method: "POST", body });
-  /** @type {{ceremony: string, publicKey: object, error?: string}} */
+  /** @type {{ceremony: string, publicKey: object, error?: string, field?: string}} */
   const challenge = await reply.json();
-  if (!reply.ok) throw new Error(challenge.error);
+  if (!reply.ok) throw new Error(challenge.error, { cause: challenge.field });
 
   const publicKey = decodeOptions(challenge.publicKey);
   const credential = await (form.dataset.passkey === "create" ? navigator.credentials.create({ publicKey }) : navigator.credentials.get({ publicKey }));
@@ -78,21 +78,38 @@ const refusals = {
   SyntaxError: "The server could not answer. Reload the page and try again.",
 };
 
+/**
+ * Shows a refusal under the input that caused it, or else at the top of the form.
+ * @param {HTMLFormElement} form
+ * @param {HTMLElement} alert
+ * @param {Error} error
+ */
+function showRefusal(form, alert, error) {
+  const input = typeof error.cause === "string" ? document.getElementById(error.cause) : null;
+  const field = input?.closest(".field");
+  alert.textContent = refusals[error.name] ?? error.message;
+  alert.className = field ? "note error" : "alert bad";
+  alert.hidden = false;
+  if (!input || !field) return form.prepend(alert);
+  field.append(alert);
+  input.ariaInvalid = "true";
+  input.setAttribute("aria-describedby", alert.id);
+  input.focus();
+}
+
 if (window.PublicKeyCredential) {
   document.querySelector("[data-passkey-missing]")?.remove();
   for (const form of /** @type {NodeListOf<HTMLFormElement>} */ (document.querySelectorAll("form[data-passkey]"))) {
-    const alert = /** @type {HTMLElement} */ (form.querySelector("[data-passkey-error]"));
+    const alert = /** @type {HTMLElement} */ (form.querySelector("#passkey-error"));
     form.hidden = false;
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       if (form.ariaBusy === "true") return;
       form.ariaBusy = "true";
       alert.hidden = true;
+      form.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
       answerChallenge(form)
-        .catch((/** @type {Error} */ error) => {
-          alert.textContent = refusals[error.name] ?? error.message;
-          alert.hidden = false;
-        })
+        .catch((/** @type {Error} */ error) => showRefusal(form, alert, error))
         .finally(() => (form.ariaBusy = null));
     });
   }
