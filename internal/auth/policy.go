@@ -20,7 +20,15 @@ type Policy struct {
 	Password    PasswordRule
 	UsernameMax int // zero for the widest that any style allows
 
-	registering bool // the session comes with an unproved account, and is not its first login
+	registering bool // see forRegistration
+}
+
+// forRegistration is p for a session that comes with a new account. It needs
+// no verified address, and does not count as the account's first login.
+func (p *Policy) forRegistration() *Policy {
+	first := *p
+	first.RequireVerified, first.registering = false, true
+	return &first
 }
 
 // RefreshMode is how a session outlives its access token.

@@ -39,6 +39,9 @@ func (s *Service) SignInWithProvider(ctx context.Context, p *Policy, name string
 	if err != nil {
 		return nil, err
 	}
+	if intent == SignUpOnly {
+		p = p.forRegistration()
+	}
 	for tries := 1; ; tries++ {
 		grant, err := s.signIn(ctx, p, name, func(tx *store.Tx) (*User, error) { return s.accountFor(ctx, tx, id, intent) })
 		// Another request stored the address, username or link first; the next try will see it.

@@ -37,9 +37,7 @@ func (s *Service) RegisterAndSignIn(ctx context.Context, p *Policy, r Registrati
 	if err != nil {
 		return nil, err
 	}
-	lenient := *p
-	lenient.RequireVerified, lenient.registering = false, true
-	return s.signIn(ctx, &lenient, MethodPassword, func(tx *store.Tx) (*User, error) {
+	return s.signIn(ctx, p.forRegistration(), MethodPassword, func(tx *store.Tx) (*User, error) {
 		return u, s.register(ctx, tx, p, u)
 	})
 }

@@ -29,13 +29,6 @@ func (s *style) register(c *edge.Call, r registerRequest) (session, error) {
 	return s.loggedIn(c, grant)
 }
 
-// registered is loggedIn for an account that a provider has just made, whose first session does not count as a login.
-func (s *style) registered(c *edge.Call, g *auth.Grant) (session, error) {
-	reply, err := s.loggedIn(c, g)
-	reply.User.LastLoginAt = edge.Time{}
-	return reply, err
-}
-
 type codeRequest struct {
 	Email            string `json:"email"`
 	VerificationCode string `json:"verificationCode"`

@@ -27,7 +27,7 @@ func TestEveryFlowPassesAgainstIndependentEmulators(t *testing.T) {
 
 	app := s.Client(mobilePrefix)
 	token := app.Post("/google/callback", JSON{"code": code(google, pt.GoogleWeb, appPage), "mode": "register", "redirectUri": appPage}).Text("googleIdToken")
-	id := app.Post("/google/register", JSON{"googleIdToken": token}).Want(http.StatusCreated).Text("user.uuid")
+	id := app.Post("/google/register", JSON{"googleIdToken": token}).Want(http.StatusCreated, "user.lastLoginAt", nil).Text("user.uuid")
 	app.Post("/google/login", JSON{"googleIdToken": token}).Want(http.StatusOK, "user.uuid", id)
 	app.Post("/google/callback-pkce", JSON{
 		"code":         code(google, pt.GoogleIOS, pt.IOSRedirect, "code_challenge", oauth2.S256ChallengeFromVerifier(verifier), "code_challenge_method", "S256"),
