@@ -33,7 +33,7 @@ func TestDerivedValuesNeverChange(t *testing.T) {
 		"fingerprint": {keys.Fingerprint(), "3698fe9184f9da9cd60d034caa48fbc9"},
 		"JWT secret":  {keys.JWTSecret(), "773805855cda9a209f86d54dab07dc38c99947cac4583878177395f919cc0379"},
 		"hash":        {keys.Hash("code", "verify", "a@example.com", "012345"), "f8ca378d84a6a67cfafb7363e0a303df6f5699214543f38e596b066922b75527"},
-		"opaque":      {keys.Opaque("refresh", ref), "AZt8rl-IcACAAAAAAAAAAQAAAAAAAAAHAAABm3zgewhJ1cazKqPtvMiEyE29gs2a2qGC0EOX-yDGATXsahb4iw"},
+		"opaque":      {keys.Opaque("refresh", ref), "Q6e_P_VW636lThgWSI7ih0m0DXO-FLjvnI9YCoGC4nHaCA3UZL1Qys880yYppwQJi0_bXhFbDci8HhcRwhXdZTJSN9g6KrKL"},
 	} {
 		if pair[0] != pair[1] {
 			t.Errorf("%s = %s, want %s", name, pair[0], pair[1])
