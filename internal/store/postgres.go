@@ -22,7 +22,10 @@ var postgresDialect = dialect{
 	SkipLocked: " FOR UPDATE SKIP LOCKED",
 }
 
-type postgresEngine struct{ *sql.DB }
+type postgresEngine struct {
+	*sql.DB
+	singles *batcher
+}
 
 func openPostgres(ctx context.Context, url string) (engine, error) {
 	cfg, err := pgx.ParseConfig(url)
@@ -43,7 +46,7 @@ func openPostgres(ctx context.Context, url string) (engine, error) {
 	if err := pool.PingContext(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot reach PostgreSQL; check POSTERN_DATABASE_URL: %w", err), pool.Close())
 	}
-	return postgresEngine{pool}, nil
+	return postgresEngine{pool, &batcher{DB: pool}}, nil
 }
 
 func (e postgresEngine) dialect() *dialect { return &postgresDialect }
@@ -61,7 +64,9 @@ func (e postgresEngine) transact(ctx context.Context, fn func(querier) error) er
 	}
 }
 
-func (e postgresEngine) statement(_ context.Context, fn func(querier) error) error { return fn(e.DB) }
+func (e postgresEngine) statement(_ context.Context, fn func(querier) error) error {
+	return fn(e.singles)
+}
 
 func (e postgresEngine) snapshot(ctx context.Context, fn func(querier) error) error {
 	return inTransaction(ctx, e.DB, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true}, fn)

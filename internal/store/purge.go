@@ -38,7 +38,7 @@ func (db *DB) Purge(ctx context.Context, now time.Time, auditRetention time.Dura
 		query := fmt.Sprintf(`DELETE FROM %[1]s WHERE (%[2]s) IN (SELECT %[2]s FROM %[1]s WHERE %[3]s < $1 LIMIT %[4]d%[5]s)`,
 			r.table, r.key, r.column, purgeBatch, db.engine.dialect().SkipLocked)
 		for n := int64(purgeBatch); n == purgeBatch; total += n {
-			err := db.WriteOne(ctx, func(tx *Tx) (err error) {
+			err := db.Write(ctx, func(tx *Tx) (err error) {
 				n, err = tx.exec(query, r.before)
 				return err
 			})

@@ -22,8 +22,8 @@ func (db *DB) Write(ctx context.Context, fn func(*Tx) error) error {
 	return db.write(ctx, db.engine.transact, fn)
 }
 
-// WriteOne is Write for an fn that makes exactly one statement. It spares
-// PostgreSQL two round trips.
+// WriteOne is Write for an fn that makes exactly one short statement, which
+// PostgreSQL can then commit together with others.
 func (db *DB) WriteOne(ctx context.Context, fn func(*Tx) error) error {
 	return db.write(ctx, db.engine.statement, fn)
 }
