@@ -1,4 +1,4 @@
-// Command bench measures Postern beside its peers, one server at a time on
+// Command bench measures Postern beside its peers, loading one at a time on
 // loopback, and prints a Markdown table. Run it from its own folder, on Linux:
 //
 //	go run .
@@ -49,7 +49,7 @@ func parseFlags() (options, error) {
 	o := options{rows: allRows, servers: allServers}
 	listFlag(&o.rows, "rows", "work to measure")
 	listFlag(&o.servers, "servers", "servers to start")
-	flag.IntVar(&o.rounds, "rounds", 3, "rounds of each measurement; the table shows their median")
+	flag.IntVar(&o.rounds, "rounds", 5, "rounds of each measurement; the table shows their median")
 	flag.DurationVar(&o.duration, "duration", 2*time.Second, "length of a round")
 	flag.IntVar(&o.users, "users", 10_000, "users and sessions in Postern's database")
 	flag.IntVar(&o.large, "large", 1_000_000, "users and sessions for the scale rows")
@@ -81,8 +81,7 @@ func listFlag(list *[]string, name, usage string) {
 	})
 }
 
-// run measures every chosen server. One that fails does not cost the others
-// their figures: the table is printed, and then the failures.
+// run prints the table of whatever could be measured, even if a server fails.
 func run(ctx context.Context, opts options) (err error) {
 	if _, err := os.Stat("peers"); err != nil {
 		return errors.New("run this command from the bench folder")
@@ -94,15 +93,7 @@ func run(ctx context.Context, opts options) (err error) {
 	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
 
 	began := time.Now()
-	for _, s := range b.subjects() {
-		if ctx.Err() != nil {
-			break
-		}
-		if failure := b.measure(ctx, s); failure != nil {
-			log.Printf("%s failed", s.name)
-			err = errors.Join(err, fmt.Errorf("%s: %w", s.name, failure))
-		}
-	}
+	err = b.measure(ctx)
 	fmt.Print(b.figures.table(), "\n", b.conditions(time.Since(began)), "\n")
 	return err
 }

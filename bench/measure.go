@@ -3,114 +3,14 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/postern-auth/postern/bench/load"
 )
-
-const (
-	connections = 32
-	active      = 1000       // users who log in, and sessions in use for each kind of work
-	minUsers    = 3 * active // JWT reads, opaque reads and refreshes each have sessions of their own
-	busyLogins  = 16
-	crowd       = 500
-)
-
-// bench is one run.
-type bench struct {
-	options
-	cache   string // built peers, kept between runs
-	scratch string // databases and logs, removed at the end
-	figures figures
-	echoes  map[work]*withToken // Postern's reads, for the bare server to copy
-}
-
-func newBench(opts options) (*bench, error) {
-	cache, err := os.UserCacheDir()
-	if err != nil {
-		return nil, err
-	}
-	b := &bench{options: opts, cache: filepath.Join(cache, "postern-bench"), figures: figures{}, echoes: map[work]*withToken{}}
-	if err := os.MkdirAll(b.cache, 0o750); err != nil {
-		return nil, err
-	}
-	// Not the system's temporary folder: that is often memory, where fsync is free.
-	b.scratch, err = os.MkdirTemp(b.cache, "run")
-	return b, err
-}
-
-// subject is one server with one set of data.
-type subject struct {
-	name    string
-	server  string   // as in the -servers flag
-	rows    []string // those it takes part in
-	prepare func(ctx context.Context, dir string) (*setup, error)
-}
-
-// setup says how to start a subject and what to send it. Work that it has no
-// script for is left out.
-type setup struct {
-	command func(addr string) *exec.Cmd
-	close   func() error // optional
-	reads   map[work]*withToken
-	login   load.Script
-	refresh []load.Script
-}
-
-func (b *bench) subjects() []subject {
-	everyday := []string{"me", "login", "busy", "refresh", "memory"}
-	small, large := append(everyday, "scale"), []string{"scale"}
-	return slices.DeleteFunc([]subject{
-		{onSQLite, "sqlite", small, b.postern(sqlite, b.users)},
-		{onSQLite + atScale, "sqlite", large, b.postern(sqlite, b.large)},
-		{onPostgres, "postgres", small, b.postern(postgres, b.users)},
-		{onPostgres + atScale, "postgres", large, b.postern(postgres, b.large)},
-		{bare, "bare", []string{"me"}, b.bare},
-		{hashAlone, "hash", []string{"login"}, b.hashAlone},
-		{pocketBase, "pocketbase", everyday, b.pocketBase},
-		{betterAuth, "betterauth", everyday, b.betterAuth},
-	}, func(s subject) bool {
-		return !slices.Contains(b.servers, s.server) || !b.wants(s, allRows...)
-	})
-}
-
-// wants reports whether any of rows was asked for and applies to s.
-func (b *bench) wants(s subject, rows ...string) bool {
-	return slices.ContainsFunc(rows, func(row string) bool {
-		return slices.Contains(b.rows, row) && slices.Contains(s.rows, row)
-	})
-}
-
-// measure prepares and starts a subject, and puts it through its rows.
-func (b *bench) measure(ctx context.Context, s subject) (err error) {
-	log.Printf("%s: preparing", s.name)
-	dir, err := os.MkdirTemp(b.scratch, s.server)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	set, err := s.prepare(ctx, dir)
-	if err != nil {
-		return err
-	}
-	if set.close != nil {
-		defer func() { err = errors.Join(err, set.close()) }()
-	}
-	p, err := launch(set.command)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, p.stop()) }()
-	if err := (trial{b, s, set, p}).all(ctx); err != nil {
-		return p.explain(err)
-	}
-	return nil
-}
 
 // trial is a subject that is running.
 type trial struct {
@@ -118,95 +18,155 @@ type trial struct {
 	subject subject
 	*setup
 	*process
+	failure error // once set, it takes no further part
 }
 
-func (t trial) all(ctx context.Context) error {
-	memory := t.wants(t.subject, "memory")
-	if memory {
+// step is one kind of work. It is given to a server for d; a warm-up records nothing.
+type step struct {
+	rows []string
+	run  func(t *trial, ctx context.Context, d time.Duration, record recorder) error
+}
+
+type recorder func(w work, value float64, cpu time.Duration)
+
+var steps = []step{
+	{[]string{"me", "scale"}, rate(meJWT)},
+	{[]string{"me", "scale"}, rate(meOpaque)},
+	{[]string{"login", "scale"}, rate(logins)},
+	{[]string{"busy"}, (*trial).busy},
+	{[]string{"refresh", "scale"}, rate(refreshes)},
+	{[]string{"scale"}, rate(meSpread)},
+}
+
+// measure starts every subject and gives each round of work to one after
+// another, while the rest idle. A machine's speed drifts from minute to minute,
+// so figures can be compared only if they were taken side by side. A subject
+// that fails does not cost the others their figures.
+func (b *bench) measure(ctx context.Context) (err error) {
+	var trials []*trial
+	for _, s := range b.subjects() {
+		t := &trial{bench: b, subject: s}
+		trials = append(trials, t)
+		defer func() { err = errors.Join(err, t.end()) }()
+	}
+	each := func(rows []string, do func(*trial) error) {
+		for _, t := range trials {
+			if t.failure == nil && ctx.Err() == nil && b.wants(t.subject, rows...) {
+				t.failure = do(t)
+			}
+		}
+	}
+	each(allRows, func(t *trial) error { return t.start(ctx) })
+	for _, s := range steps {
+		each(s.rows, func(t *trial) error { return s.run(t, ctx, b.duration/3, func(work, float64, time.Duration) {}) })
+		for range b.rounds {
+			each(s.rows, func(t *trial) error { return s.run(t, ctx, b.duration, t.record) })
+		}
+	}
+	each([]string{"memory"}, func(t *trial) error { return t.crowd(ctx) }) // last, when caches are at their fullest
+	return nil
+}
+
+func (t *trial) start(ctx context.Context) error {
+	log.Printf("%s: preparing", t.subject.name)
+	dir, err := os.MkdirTemp(t.scratch, t.subject.server)
+	if err != nil {
+		return err
+	}
+	if t.setup, err = t.subject.prepare(ctx, dir); err != nil {
+		return err
+	}
+	if t.process, err = launch(t.command); err != nil {
+		return err
+	}
+	if t.wants(t.subject, "memory") {
 		time.Sleep(2 * time.Second) // let start-up settle
 		if err := t.recordMemory(idleMemory, "VmRSS"); err != nil {
 			return err
 		}
 	}
-	steps := []struct {
-		wanted bool
-		run    func() error
-	}{
-		{t.wants(t.subject, "me", "scale"), func() error { return t.read(ctx, meJWT, meOpaque) }},
-		{t.wants(t.subject, "login", "scale"), func() error { return t.rate(ctx, logins, times(connections, t.login)) }},
-		{t.wants(t.subject, "busy"), func() error { return t.busy(ctx) }},
-		{t.wants(t.subject, "refresh", "scale"), func() error { return t.rate(ctx, refreshes, t.refresh) }},
-		{t.wants(t.subject, "scale"), func() error { return t.read(ctx, meSpread) }},
-		{memory, func() error { return t.crowd(ctx) }}, // last, when caches are at their fullest
-	}
-	for _, step := range steps {
-		if step.wanted {
-			if err := step.run(); err != nil {
-				return err
-			}
+	for _, script := range t.reads { // the bare server needs the size of a reply
+		if _, err := load.Run(ctx, t.addr, 0, times(1, script)); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+// end stops whatever has been started, and says what went wrong.
+func (t *trial) end() error {
+	err := t.failure
+	if t.process != nil {
+		if err != nil {
+			err = t.explain(err)
+		}
+		err = errors.Join(err, t.stop())
+	}
+	if t.setup != nil && t.close != nil {
+		err = errors.Join(err, t.close())
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", t.subject.name, err)
 	}
 	return nil
 }
 
 func times(n int, script load.Script) []load.Script { return slices.Repeat([]load.Script{script}, n) }
 
-func (t trial) record(w work, value float64, cpu time.Duration) {
+func (t *trial) record(w work, value float64, cpu time.Duration) {
 	log.Printf("%s: %s: %s", t.subject.name, w.name, w.format(value))
 	t.figures.add(cell{w, t.subject.name}, value, cpu)
 }
 
-func (t trial) read(ctx context.Context, kinds ...work) error {
-	for _, w := range kinds {
-		if script := t.reads[w]; script != nil {
-			if err := t.rate(ctx, w, times(connections, script)); err != nil {
-				return err
-			}
-		}
+// scripts has one for each connection, or none if the subject does no such work.
+func (t *trial) scripts(w work) []load.Script {
+	switch {
+	case w == refreshes:
+		return t.refresh
+	case w == logins:
+		return times(connections, t.login)
+	case t.reads[w] != nil:
+		return times(connections, t.reads[w])
 	}
 	return nil
 }
 
-// rate records replies per second for each round, after a short one to warm up.
-func (t trial) rate(ctx context.Context, w work, scripts []load.Script) error {
-	if len(scripts) == 0 {
-		return nil
-	}
-	if _, err := load.Run(ctx, t.addr, t.duration/3, scripts); err != nil {
-		return err
-	}
-	for range t.rounds {
+// rate is a step that records replies per second.
+func rate(w work) func(*trial, context.Context, time.Duration, recorder) error {
+	return func(t *trial, ctx context.Context, d time.Duration, record recorder) error {
+		scripts := t.scripts(w)
+		if len(scripts) == 0 {
+			return nil
+		}
 		before, beforeErr := t.cpu()
-		result, err := load.Run(ctx, t.addr, t.duration, scripts)
+		result, err := load.Run(ctx, t.addr, d, scripts)
 		after, afterErr := t.cpu()
 		if err := errors.Join(err, beforeErr, afterErr); err != nil {
 			return err
 		}
-		t.record(w, result.Rate(), (after-before)/time.Duration(result.Count()))
+		record(w, result.Rate(), (after-before)/time.Duration(result.Count()))
+		return nil
 	}
-	return nil
 }
 
 // busy records how reads fare during logins, and how those logins fare.
-func (t trial) busy(ctx context.Context) error {
-	readers := t.reads[meJWT]
+func (t *trial) busy(ctx context.Context, d time.Duration, record recorder) error {
+	readers := t.scripts(meJWT)
 	if readers == nil {
-		readers = t.reads[meOpaque]
+		readers = t.scripts(meOpaque)
 	}
-	for range t.rounds {
-		signIns, reads, err := load.RunBeside(ctx, t.addr, t.duration, times(busyLogins, t.login), times(connections, readers))
-		if err != nil {
-			return err
-		}
-		t.record(busyLatency, reads.Percentile(99).Seconds()*1000, 0)
-		t.record(busyLoginRate, signIns.Rate(), 0)
+	signIns, reads, err := load.RunBeside(ctx, t.addr, d, times(busyLogins, t.login), readers)
+	if err != nil {
+		return err
 	}
+	record(busyLatency, reads.Percentile(99).Seconds()*1000, 0)
+	record(busyLoginRate, signIns.Rate(), 0)
 	return nil
 }
 
 // crowd sends many logins at the same moment, and records the most memory that
 // the server has held since it started. It may shed some, which the table shows.
-func (t trial) crowd(ctx context.Context) error {
+func (t *trial) crowd(ctx context.Context) error {
 	script := &mayShed{Script: t.login}
 	if _, err := load.Run(ctx, t.addr, 0, times(crowd, script)); err != nil {
 		return err
@@ -217,7 +177,7 @@ func (t trial) crowd(ctx context.Context) error {
 	return t.recordMemory(peakMemory, "VmHWM")
 }
 
-func (t trial) recordMemory(w work, field string) error {
+func (t *trial) recordMemory(w work, field string) error {
 	mib, err := t.memory(field)
 	if err == nil {
 		t.record(w, mib, 0)
