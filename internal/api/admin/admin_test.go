@@ -143,6 +143,17 @@ func TestCreateAndUpdate(t *testing.T) {
 	}, "POSTERN_SIGNUP=closed")
 }
 
+func TestAMisspeltFieldIsRefused(t *testing.T) {
+	t.Parallel()
+	s := Start(t, SQLite, "POSTERN_ADMIN_KEY="+key)
+	api, ada := s.Client("/api/admin"), s.AddUser("ada@example.com")
+	api.Header.Set("Authorization", "Bearer "+key)
+	api.Post("/users", JSON{"email": "bob@example.com", "verified": false}).Want(400, "detail", `The request body has an unknown field "verified".`)
+	api.Do(http.MethodPatch, "/users/"+ada.ID, JSON{"role": "admin", "banned": true}).Want(400, "detail", `The request body has an unknown field "banned".`)
+	api.Do(http.MethodPatch, "/users/"+ada.ID, JSON{"emailVerified": "no"}).Want(400, "detail", "emailVerified must be a boolean.")
+	api.Get("/users").Want(200, "users.0.role", "user", "users.1", Absent)
+}
+
 func TestAStatusAmongTheFieldsIsApplied(t *testing.T) {
 	t.Parallel()
 	s := Start(t, SQLite)

@@ -1,10 +1,13 @@
 package admin
 
 import (
+	"bytes"
 	"encoding/json"
+	"strings"
 
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
+	"github.com/postern-auth/postern/internal/fault"
 )
 
 func listUsers(c *edge.Call, admin *auth.Admin, _ edge.None) (UserPage, error) {
@@ -33,6 +36,22 @@ type accountFields struct {
 	Language      *string         `json:"language,omitempty"`
 	Timezone      *string         `json:"timezone,omitempty"`
 	Preferences   json.RawMessage `json:"preferences,omitempty"`
+
+	unknown error
+}
+
+// decode reads the request that f is part of, and notes a field that it does
+// not have. Were "verified": false passed over, the account would be verified.
+func (f *accountFields) decode(body []byte, request any) error {
+	if err := json.Unmarshal(body, request); err != nil {
+		return err
+	}
+	strict := json.NewDecoder(bytes.NewReader(body))
+	strict.DisallowUnknownFields()
+	if err := strict.Decode(request); err != nil {
+		f.unknown = fault.Validation("", "The request body has an %.100s.", strings.TrimPrefix(err.Error(), "json: "))
+	}
+	return nil
 }
 
 func (f accountFields) change(email *string) auth.AccountChange {
@@ -47,7 +66,15 @@ type createRequest struct {
 	accountFields
 }
 
+func (r *createRequest) UnmarshalJSON(body []byte) error {
+	type fields createRequest
+	return r.decode(body, (*fields)(r))
+}
+
 func createUser(c *edge.Call, admin *auth.Admin, r createRequest) (User, error) {
+	if r.unknown != nil {
+		return User{}, r.unknown
+	}
 	return rendered(admin.Create(c.Context(), r.Email, r.change(nil)))
 }
 
@@ -56,7 +83,15 @@ type updateRequest struct {
 	accountFields
 }
 
+func (r *updateRequest) UnmarshalJSON(body []byte) error {
+	type fields updateRequest
+	return r.decode(body, (*fields)(r))
+}
+
 func updateUser(c *edge.Call, admin *auth.Admin, u *auth.User, r updateRequest) (User, error) {
+	if r.unknown != nil {
+		return User{}, r.unknown
+	}
 	return rendered(admin.Update(c.Context(), u.ID, r.change(r.Email)))
 }
 
