@@ -36,6 +36,7 @@ func readAuth0(row *textfile.Row, p *Person, _ Options) error {
 		Verified    bool
 	}
 	row.JSON("identifiers", &identifiers)
+	p.NoVerdict = !row.Has("email_verified") && len(identifiers) == 0
 	for _, i := range identifiers {
 		switch {
 		case i.Type == "email" && (p.Email == "" || strings.EqualFold(p.Email, i.Value) && !row.Has("email_verified")):

@@ -31,6 +31,7 @@ func readClerk(row *textfile.Row, p *Person, _ Options) (err error) {
 	p.Email = cmp.Or(all...)
 	isPrimary := func(email string) bool { return strings.EqualFold(email, p.Email) }
 	p.Verified = slices.ContainsFunc(verified, isPrimary)
+	p.NoVerdict = !row.Has("verified_email_addresses") && !row.Has("unverified_email_addresses")
 	if len(slices.DeleteFunc(all, isPrimary)) > 0 {
 		p.lose("addresses other than the primary one were left out")
 	}

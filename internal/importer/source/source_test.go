@@ -110,6 +110,20 @@ func TestEachFormatYieldsItsPeople(t *testing.T) {
 	}
 }
 
+// An export's columns can be chosen, or cut in a spreadsheet.
+func TestAFileWithoutItsVerifiedColumnGivesNoVerdict(t *testing.T) {
+	for format, file := range map[string]string{
+		"csv":      "email\na@example.com",
+		"supabase": "email,encrypted_password\na@example.com,",
+		"clerk":    "primary_email_address\na@example.com",
+		"auth0":    `{"user_id": "auth0|1", "email": "a@example.com"}`,
+	} {
+		if people, err := readAll(format, file, Options{}); err != nil || len(people) != 1 || !people[0].NoVerdict {
+			t.Errorf("%s: %+v, %v", format, people, err)
+		}
+	}
+}
+
 func TestClerksFirebaseDigestIsUsable(t *testing.T) {
 	stored, err := clerkHash("scrypt_firebase", "lSrfV15cpx95/sZS2W9c9Kp6i/LVgQNDNC/qzrCnh1SAyZvqmZqAjTdn3aoItz+VHjoZilo78198JAdRuid5lQ==$42xEC+ixf3L2lw==$"+
 		"jxspr8Ki0RYycVU8zykbdLGjFQ3McFUH0uiiTvC8pVMXAn210wjLNmdZJzxUECKbm0QsEmYUSDzZvpjeJ9WmXA==$Bw==$8$14")
