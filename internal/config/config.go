@@ -72,6 +72,9 @@ type Config struct {
 
 	Settings []Setting // what was read, for `postern config`
 	Warnings []string
+	Unknown  []string // those of the warnings that are about a misspelt name
+
+	layers []layer
 }
 
 // Source is where settings come from, the strongest first.
@@ -83,11 +86,21 @@ type Source struct {
 
 // Load reads the settings. Its error lists every one that is wrong.
 func Load(source Source) (*Config, error) {
-	r, err := newReader(source)
+	layers, err := source.layers()
 	if err != nil {
 		return nil, err
 	}
-	c := &Config{}
+	return fromLayers(layers)
+}
+
+// With returns the settings as they would be with one more flag. It does not
+// read the env file again, which may have been a pipe.
+func (c *Config) With(name, value string) (*Config, error) {
+	return fromLayers(append([]layer{{fromFlag, map[string]string{name: value}}}, c.layers...))
+}
+
+func fromLayers(layers []layer) (*Config, error) {
+	c, r := &Config{layers: layers}, &reader{layers: layers}
 	c.readStorage(r)
 	c.readNetwork(r)
 	c.readStyles(r)
@@ -96,8 +109,8 @@ func Load(source Source) (*Config, error) {
 	c.readProviders(r)
 	c.readBilling(r)
 	c.readOperations(r)
-	r.warnOfUnknown()
-	c.Settings, c.Warnings = r.settings, r.warnings
+	c.Settings, c.Unknown = r.settings, r.unknown()
+	c.Warnings = append(r.warnings, c.Unknown...)
 	if err := errors.Join(r.problems...); err != nil {
 		return nil, err
 	}

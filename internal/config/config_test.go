@@ -84,11 +84,18 @@ func TestAWrongSettingIsNamedWithItsMend(t *testing.T) {
 }
 
 func TestAnUnknownNameGetsTheNearestMatch(t *testing.T) {
-	for wrong, right := range map[string]string{"POSTERN_PUBLC_URL": "POSTERN_PUBLIC_URL", "POSTERN_JWT_SECRET": "JWT_SECRET", "postern_addr": "POSTERN_ADDR"} {
-		c := load(t, Source{Environ: []string{wrong + "=x"}})
+	for wrong, right := range map[string]string{
+		"POSTERN_PUBLC_URL": "POSTERN_PUBLIC_URL", "POSTERN_JWT_SECRET": "JWT_SECRET", "postern_addr": "POSTERN_ADDR",
+		"GOOGLE_CLIENTID": "GOOGLE_CLIENT_ID", "app_origin": "APP_ORIGIN", "POSTREN_SIGNUP": "POSTERN_SIGNUP",
+	} {
+		c := load(t, Source{EnvFile: file(t, wrong+"=x\nDATABASE_URL=the app's own")})
 		if len(c.Warnings) != 1 || !strings.HasSuffix(c.Warnings[0], " "+right+"?") {
 			t.Errorf("%s: %q", wrong, c.Warnings)
 		}
+	}
+	// The environment is shared with other programs.
+	if c := load(t, Source{Environ: []string{"POSTERN_ADR=x", "APP_ORIGINS=x"}}); len(c.Unknown) != 1 {
+		t.Errorf("got %q", c.Unknown)
 	}
 }
 
@@ -106,12 +113,27 @@ func TestSecretsComeFromFilesAndAreNeverShown(t *testing.T) {
 }
 
 func TestTheEnvFileKeepsValuesWhole(t *testing.T) {
-	c := load(t, Source{EnvFile: file(t, "\uFEFF# mail\r\nexport RESEND_API_KEY=re_$ABC${D}\r\nPOSTERN_APP_NAME = \"Café #1\" # ours\r\nAPPLE_PRIVATE_KEY=\"a\r\nb\"\r\n")})
-	if c.Mail.ResendKey != "re_$ABC${D}" || c.Brand.Name != "Café #1" || c.Providers.Apple.PrivateKey != "a\nb" {
-		t.Errorf("got %q, %q, %q", c.Mail.ResendKey, c.Brand.Name, c.Providers.Apple.PrivateKey)
+	for text, want := range map[string]string{
+		"\uFEFF# mail\r\nexport A=re_$ABC${D}\r\n": "re_$ABC${D}",
+		`A = "Café #1" # ours`:                     "Café #1",
+		"A=\"a\r\nb\"\r\n":                         "a\nb",
+		`A="C:\data\new\"`:                         `C:\data\new\`,
+		`A='"Plum, Inc." <a@example.com>'`:         `"Plum, Inc." <a@example.com>`,
+		"A=#4f46e5":                                "#4f46e5",
+		"A=Ada's#1 # a note # and another":         "Ada's#1",
+		"A=   # a key of at least 32 characters":   "",
+		"A=\nB=b":                                  "",
+		"A=a\n\tA=b\u00a0":                         "b",
+	} {
+		values, err := readEnvFile(file(t, text))
+		if got, set := values["A"]; err != nil || !set || got != want {
+			t.Errorf("%q: got %q, %v", text, got, err)
+		}
 	}
-	if _, err := Load(Source{EnvFile: file(t, "A=1\n# note\nB=\"open\nC=3\n")}); err == nil || !strings.Contains(err.Error(), "line 3") {
-		t.Errorf("an open quote: %v", err)
+	for _, bad := range []string{`B="open`, `B=“curly”`, `B="Plum" <a@example.com>`, `B: yaml`, `B`} {
+		if _, err := readEnvFile(file(t, "A='1\n2'\n# note\n"+bad+"\nC=\"3\"\n")); err == nil || !strings.Contains(err.Error(), "line 4") {
+			t.Errorf("%s: %v", bad, err)
+		}
 	}
 }
 

@@ -5,16 +5,21 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/joho/godotenv"
-
 	"github.com/postern-auth/postern/internal/textfile"
 )
 
-// dollar stands in for "$" while parsing. The parser would expand $NAME, and so
-// silently drop part of a password.
-const dollar = "\uE024"
+// The grammar of an env file. Nothing in a value is expanded or unescaped, since
+// that would silently change a password or a path.
+const (
+	envSpace   = `[\t\p{Zs}]`
+	envName    = `(?:export` + envSpace + `+)?([A-Za-z_][\w.]*)` + envSpace + `*`
+	envQuoted  = envSpace + `*(?:"([^"]*)"|'([^']*)')`
+	envBare    = `(|#.*?|` + envSpace + `*[^\s\p{Zs}#"'“”„‘’].*?)` // as short as the line's end allows
+	envLineEnd = `(?:` + envSpace + `+#.*|` + envSpace + `*)`
+)
 
-var settingName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_.]*$`)
+// envLine matches NAME=value, a comment or a blank line.
+var envLine = regexp.MustCompile(`^` + envSpace + `*(?:` + envName + `=(?:` + envQuoted + `|` + envBare + `)` + envLineEnd + `|#.*|)\n`)
 
 // readEnvFile reads lines of NAME=value. Its errors give a line number and
 // never the text, which may be a secret.
@@ -23,36 +28,16 @@ func readEnvFile(path string) (map[string]string, error) {
 	if err != nil {
 		return nil, fmt.Errorf("env file: %w", err)
 	}
-	text = strings.ReplaceAll(text, "$", dollar) + "\n"
-	values, ok := parseEnv(text)
-	if !ok {
-		return nil, fmt.Errorf("env file %s, line %d: write NAME=value, close every quote, and start comments with #", path, firstBadLine(text))
-	}
-	for name, value := range values {
-		values[name] = strings.ReplaceAll(value, dollar, "$")
+	values := map[string]string{}
+	for line, rest := 1, text+"\n"; rest != ""; {
+		match := envLine.FindStringSubmatch(rest)
+		if match == nil {
+			return nil, fmt.Errorf("env file %s, line %d: write NAME=value, with any quotes straight and around the whole value, and start comments with #", path, line)
+		}
+		if name := match[1]; name != "" {
+			values[name] = match[2] + match[3] + match[4]
+		}
+		line, rest = line+strings.Count(match[0], "\n"), rest[len(match[0]):]
 	}
 	return values, nil
-}
-
-func parseEnv(text string) (map[string]string, bool) {
-	values, err := godotenv.Unmarshal(text)
-	for name := range values {
-		if !settingName.MatchString(name) {
-			return nil, false
-		}
-	}
-	return values, err == nil
-}
-
-// firstBadLine finds where the first statement that never parses begins.
-func firstBadLine(text string) int {
-	bad, number, statement := 1, 0, ""
-	for line := range strings.Lines(text) {
-		number++
-		statement += line
-		if _, ok := parseEnv(statement); ok {
-			bad, statement = number+1, ""
-		}
-	}
-	return bad
 }

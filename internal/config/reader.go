@@ -17,6 +17,8 @@ type Setting struct {
 	Idle   bool   // it belongs to a style that is not mounted
 }
 
+const fromFlag, fromEnvironment = "flag", "environment"
+
 type layer struct {
 	source string
 	values map[string]string
@@ -32,21 +34,19 @@ type reader struct {
 	warnings []string
 }
 
-func newReader(source Source) (*reader, error) {
+// layers reads the source, the strongest first.
+func (s Source) layers() ([]layer, error) {
 	environ := map[string]string{}
-	for _, entry := range source.Environ {
+	for _, entry := range s.Environ {
 		name, value, _ := strings.Cut(entry, "=")
 		environ[name] = value
 	}
-	r := &reader{layers: []layer{{"flag", source.Flags}, {"environment", environ}}}
-	if source.EnvFile != "" {
-		values, err := readEnvFile(source.EnvFile)
-		if err != nil {
-			return nil, err
-		}
-		r.layers = append(r.layers, layer{"env file", values})
+	layers := []layer{{fromFlag, s.Flags}, {fromEnvironment, environ}}
+	if s.EnvFile == "" {
+		return layers, nil
 	}
-	return r, nil
+	values, err := readEnvFile(s.EnvFile)
+	return append(layers, layer{"env file", values}), err
 }
 
 func (r *reader) problem(name, format string, args ...any) {
@@ -116,14 +116,23 @@ func read[T any](r *reader, name, fallback string, parse func(string) (T, error)
 	return value
 }
 
-func (r *reader) warnOfUnknown() {
+// unknown warns of each name that is no setting but looks meant for one. Other
+// programs share the environment, so there only the prefix counts.
+func (r *reader) unknown() (warnings []string) {
+	const slip = 2 // edits
 	for _, l := range r.layers {
 		for _, name := range slices.Sorted(maps.Keys(l.values)) {
-			if strings.HasPrefix(strings.ToUpper(name), "POSTERN_") && !slices.Contains(r.known, name) {
-				r.warn(fmt.Sprintf("%s is not a setting and is ignored. Did you mean %s?", name, r.nearest(strings.ToUpper(name))))
+			upper := strings.ToUpper(name)
+			ours := strings.HasPrefix(upper, "POSTERN_")
+			if slices.Contains(r.known, name) || !ours && l.source == fromEnvironment {
+				continue
+			}
+			if nearest := r.nearest(upper); ours || editDistance(upper, nearest) <= slip {
+				warnings = append(warnings, fmt.Sprintf("%s is not a setting and is ignored. Did you mean %s?", name, nearest))
 			}
 		}
 	}
+	return warnings
 }
 
 func (r *reader) nearest(name string) string {

@@ -55,7 +55,7 @@ func (c *Config) readMail(r *reader) {
 	c.Brand.LogoURL = r.url("POSTERN_APP_LOGO_URL", "")
 	c.Brand.Color = r.text("POSTERN_APP_COLOR", "")
 	if c.Brand.Color != "" && !hexColor.MatchString(c.Brand.Color) {
-		r.problem("POSTERN_APP_COLOR", "write it as six hex digits after a #, in quotes, such as \"#4f46e5\"")
+		r.problem("POSTERN_APP_COLOR", "write it as six hex digits after a #, such as #4f46e5")
 	}
 	c.Mail.From = r.text("POSTERN_MAIL_FROM", "")
 	c.Mail.SMTPURL = r.secret("POSTERN_SMTP_URL")
