@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postern-auth/postern/internal/app"
-	"github.com/postern-auth/postern/internal/auth"
 )
 
 func billingCommand() *cobra.Command {
@@ -17,15 +16,15 @@ func billingCommand() *cobra.Command {
 			func(ctx context.Context, a *app.App, id string, _ []string) error { return a.Billing.Sync(ctx, id) }),
 		billingUserCommand("set-type USER SUBS|NONS|ADMI", "Set an account's type; only SUBS is synced with Stripe",
 			func(ctx context.Context, a *app.App, id string, args []string) error {
-				return billingAdmin(a).SetBillingType(ctx, id, args[0])
+				return adminOf(a).SetBillingType(ctx, id, args[0])
 			}),
 		billingUserCommand("unlink USER", "Free an account's subscription for another account",
 			func(ctx context.Context, a *app.App, id string, _ []string) error {
-				return billingAdmin(a).UnlinkSubscription(ctx, id)
+				return adminOf(a).UnlinkSubscription(ctx, id)
 			}),
 		billingUserCommand("withdraw USER NAME", "Take a recorded promotion from an account",
 			func(ctx context.Context, a *app.App, id string, args []string) error {
-				return billingAdmin(a).WithdrawPromotion(ctx, id, args[0])
+				return adminOf(a).WithdrawPromotion(ctx, id, args[0])
 			}),
 		billingAuditCommand(),
 		billingExemptCommand(),
@@ -43,9 +42,9 @@ func billingUserCommand(use, short string, act func(ctx context.Context, a *app.
 	cmd := &cobra.Command{
 		Use: use, Short: short, Args: namedArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return openApp(cmd, true, func(a *app.App) error {
+			return openApp(cmd, func(a *app.App) error {
 				ctx := cmd.Context()
-				u, err := billingAdmin(a).Find(ctx, args[0])
+				u, err := adminOf(a).Find(ctx, args[0])
 				if err != nil {
 					return err
 				}
@@ -59,5 +58,3 @@ func billingUserCommand(use, short string, act func(ctx context.Context, a *app.
 	addJSONFlag(cmd)
 	return cmd
 }
-
-func billingAdmin(a *app.App) *auth.Admin { return a.Auth.AdminAs(operator()) }

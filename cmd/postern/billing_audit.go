@@ -22,10 +22,10 @@ func billingAuditCommand() *cobra.Command {
 		if *status = strings.ToUpper(*status); *status != "" && !slices.Contains(statuses, *status) {
 			return fmt.Errorf("--status must be one of %s", strings.Join(statuses, ", "))
 		}
-		return openApp(cmd, true, func(a *app.App) error {
+		return openApp(cmd, func(a *app.App) error {
 			r, userID := a.DB.Read(cmd.Context()), ""
 			if len(args) == 1 {
-				u, err := billingAdmin(a).Find(cmd.Context(), args[0])
+				u, err := adminOf(a).Find(cmd.Context(), args[0])
 				if err != nil {
 					return err
 				}

@@ -23,7 +23,7 @@ func billingExemptCommand() *cobra.Command {
 			if !remove {
 				from = cmp.Or(from, a.Now())
 			}
-			return billingAdmin(a).SetBillingExemption(ctx, id, from, until)
+			return adminOf(a).SetBillingExemption(ctx, id, from, until)
 		})
 	dateFlag(cmd, &from, "from", "when it starts (default now)")
 	dateFlag(cmd, &until, "until", "when it ends (default never)")
@@ -39,7 +39,7 @@ func billingPromotionCommand() *cobra.Command {
 	cmd := billingUserCommand("promotion USER NAME", "Record a promotion for an account",
 		func(ctx context.Context, a *app.App, id string, args []string) error {
 			offer.Name = args[0]
-			return billingAdmin(a).RecordPromotion(ctx, id, offer)
+			return adminOf(a).RecordPromotion(ctx, id, offer)
 		})
 	offerFlags(cmd, &offer)
 	cmd.Flags().StringVar(&offer.Code, "code", "", "the code that the person was given")
@@ -58,7 +58,7 @@ func billingShopifyCommand() *cobra.Command {
 			if offer.Days == 0 && offer.PercentOff == 0 {
 				return errors.New("say what the order gives, with --days, --percent or both")
 			}
-			return billingAdmin(a).RecordPromotion(ctx, id, offer)
+			return adminOf(a).RecordPromotion(ctx, id, offer)
 		})
 	offerFlags(cmd, &offer)
 	cmd.Flags().Int64Var(&offer.Days, "days", 0, "how many days it lasts")

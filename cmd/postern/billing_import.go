@@ -30,7 +30,7 @@ are reported and the rest are kept. It is safe to run again.`,
 			return err
 		}
 		defer func() { _ = file.Close() }() // it is only read
-		return openApp(cmd, *dryRun, func(a *app.App) error {
+		return openOrMakeApp(cmd, *dryRun, func(a *app.App) error {
 			report, err := a.Billing.ImportLegacy(cmd.Context(), file, auth.CleanEmail, *dryRun)
 			if err != nil {
 				err = fmt.Errorf("%s: %w", args[0], err)

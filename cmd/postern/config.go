@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postern-auth/postern/internal/config"
+	"github.com/postern-auth/postern/internal/mail"
 	"github.com/postern-auth/postern/internal/provider"
 )
 
@@ -18,7 +19,7 @@ func configCommand() *cobra.Command {
 		Short: "Check the settings and show them as they take effect, with secrets masked",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			cfg, err := loadConfig(cmd)
+			cfg, err := readConfig(cmd)
 			if err != nil {
 				return err
 			}
@@ -29,11 +30,11 @@ func configCommand() *cobra.Command {
 				}
 			}
 			err = printTable(cmd, []string{"SETTING", "FROM", "VALUE"}, rows)
-			for _, warning := range cfg.Warnings {
-				cmd.PrintErrln("warning:", warning)
-			}
-			_, unusable := provider.New(cfg.Providers)
-			return errors.Join(err, unusable)
+			warn(cmd, cfg.Warnings)
+			_, badProvider := provider.New(cfg.Providers)
+			_, badTransport := mail.NewTransport(cfg.Mail)
+			_, badTemplate := mail.LoadTemplates(cfg.MailTemplates, cfg.Brand)
+			return errors.Join(err, badProvider, badTransport, badTemplate)
 		},
 	}
 	addServeFlags(cmd)
@@ -41,8 +42,25 @@ func configCommand() *cobra.Command {
 	return cmd
 }
 
-// loadConfig reads the settings, with whichever flags the command was given on top.
+func warn(cmd *cobra.Command, warnings []string) {
+	for _, warning := range warnings {
+		cmd.PrintErrln("warning:", warning)
+	}
+}
+
+// loadConfig is readConfig for a command that shows no warnings about serving.
+// A misspelt name it must show: that could send it to the wrong database.
 func loadConfig(cmd *cobra.Command) (*config.Config, error) {
+	cfg, err := readConfig(cmd)
+	if err == nil {
+		warn(cmd, cfg.Unknown)
+	}
+	return cfg, err
+}
+
+// readConfig reads the settings, with whichever flags the command was given on
+// top. A command calls it only once, since the env file may be a pipe.
+func readConfig(cmd *cobra.Command) (*config.Config, error) {
 	flags := cmd.Flags()
 	source := config.Source{Flags: map[string]string{}, Environ: os.Environ(), EnvFile: flags.Lookup("env-file").Value.String()}
 	for flag, setting := range map[string]string{"addr": "POSTERN_ADDR", "data": "POSTERN_DATA"} {

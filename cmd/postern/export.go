@@ -17,7 +17,7 @@ func exportCommand() *cobra.Command {
 		Long:  "Write all data, password hashes included, to a new FILE or to standard output.\nThe server may be running.",
 		Args:  namedArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return openApp(cmd, true, func(a *app.App) error {
+			return openApp(cmd, func(a *app.App) error {
 				var counts archive.Counts
 				export := func(w io.Writer) (err error) {
 					counts, err = archive.Export(cmd.Context(), a.DB, a.Keys.Fingerprint(), a.Now(), w)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -56,11 +55,7 @@ func importCommand() *cobra.Command {
 	return cmd
 }
 
-func (f importFlags) run(cmd *cobra.Command, name string) error {
-	cfg, err := loadConfig(cmd)
-	if err != nil {
-		return err
-	}
+func (f importFlags) run(cmd *cobra.Command, name string) (err error) {
 	file := os.Stdin
 	if name != "-" {
 		if file, err = os.Open(name); err != nil {
@@ -71,21 +66,10 @@ func (f importFlags) run(cmd *cobra.Command, name string) error {
 	// Rows are garbage as soon as they are stored; by default the heap would double first.
 	debug.SetGCPercent(40)
 
-	// A dry run leaves no new data folder behind.
-	dataDir := cfg.DataDir
-	if _, err := os.Stat(app.DatabaseFile(cfg)); f.dryRun && cfg.DatabaseURL == "" && errors.Is(err, fs.ErrNotExist) {
-		if dataDir, err = os.MkdirTemp("", "postern-dry-run-"); err != nil {
-			return err
-		}
-		defer os.RemoveAll(dataDir)
-	}
 	meter := newMeter(file, cmd.ErrOrStderr())
 	defer meter.clear()
 	if f.from == ownFormat {
-		return f.loadExport(cmd, *cfg, dataDir, meter)
-	}
-	if err := cmd.Flags().Set("data", dataDir); err != nil {
-		return err
+		return f.importExport(cmd, meter)
 	}
 	return f.addPeople(cmd, name, meter)
 }
@@ -113,7 +97,7 @@ func (f importFlags) addPeople(cmd *cobra.Command, name string, meter *meter) er
 	if err != nil {
 		return err
 	}
-	return openApp(cmd, false, func(a *app.App) error {
+	return openOrMakeApp(cmd, f.dryRun, func(a *app.App) error {
 		job := importer.Import{
 			DB: a.DB, Keys: a.Keys, Now: a.Now, Actor: operator(), Source: fmt.Sprintf("%s file %q", f.from, filepath.Base(name)),
 			DryRun: f.dryRun, Verified: f.verified,
@@ -135,10 +119,14 @@ func (f importFlags) addPeople(cmd *cobra.Command, name string, meter *meter) er
 	})
 }
 
-// loadExport opens the database only once the export is known to be of this
+// importExport opens the database only once the export is known to be of this
 // master secret: one made first would be tied to the wrong secret.
-func (f importFlags) loadExport(cmd *cobra.Command, cfg config.Config, dataDir string, meter *meter) (err error) {
-	fingerprint, err := secretFingerprint(&cfg)
+func (f importFlags) importExport(cmd *cobra.Command, meter *meter) error {
+	cfg, err := loadConfig(cmd)
+	if err != nil {
+		return err
+	}
+	fingerprint, err := secretFingerprint(cfg)
 	if err != nil {
 		return err
 	}
@@ -146,16 +134,21 @@ func (f importFlags) loadExport(cmd *cobra.Command, cfg config.Config, dataDir s
 	if err != nil {
 		return err
 	}
-	if cfg.DataDir = dataDir; cfg.DatabaseURL == "" {
-		if err := os.MkdirAll(dataDir, 0o700); err != nil {
+	return withDataFolder(cmd, cfg, f.dryRun, func(cfg *config.Config) error {
+		if cfg.DatabaseURL == "" {
+			if err := os.MkdirAll(cfg.DataDir, 0o700); err != nil {
+				return err
+			}
+		}
+		db, err := store.Open(cmd.Context(), store.Options{URL: cfg.DatabaseURL, File: app.DatabaseFile(cfg), Fingerprint: fingerprint})
+		if err != nil {
 			return err
 		}
-	}
-	db, err := store.Open(cmd.Context(), store.Options{URL: cfg.DatabaseURL, File: app.DatabaseFile(&cfg), Fingerprint: fingerprint})
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, db.Close()) }()
+		return errors.Join(f.load(cmd, export, db, meter), db.Close())
+	})
+}
+
+func (f importFlags) load(cmd *cobra.Command, export *archive.Reader, db *store.DB, meter *meter) error {
 	counts, err := export.Load(cmd.Context(), db, f.dryRun, func(c archive.Counts) { meter.show(c.Rows) })
 	meter.clear()
 	report := fmt.Sprintf("%s %s and all their data, %s in all.", f.verb(), counted(counts.Users, "account"), counted(counts.Rows, "row"))

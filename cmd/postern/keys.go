@@ -16,7 +16,7 @@ func keysCommand() *cobra.Command {
 		Short: "Print what an app needs to verify access tokens; under HS256 that includes a secret",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return openApp(cmd, true, func(a *app.App) error { return showKeys(cmd, a) })
+			return openApp(cmd, func(a *app.App) error { return showKeys(cmd, a) })
 		},
 	}
 	addJSONFlag(show)
@@ -27,7 +27,7 @@ func keysCommand() *cobra.Command {
 		Short: "Replace the ES256 signing key, and sign nobody out",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return openApp(cmd, true, func(a *app.App) error { return rotateKey(cmd, a) })
+			return openApp(cmd, func(a *app.App) error { return rotateKey(cmd, a) })
 		},
 	}
 

@@ -25,9 +25,6 @@ func mailTest(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	for _, warning := range cfg.Warnings { // a misspelt setting is a likely cause
-		cmd.PrintErrln("warning:", warning)
-	}
 	templates, err := mail.LoadTemplates(cfg.MailTemplates, cfg.Brand)
 	if err != nil {
 		return err

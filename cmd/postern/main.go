@@ -3,9 +3,7 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"log/slog"
 	"os"
 	"os/signal"
 	"syscall"
@@ -13,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postern-auth/postern/internal/app"
-	"github.com/postern-auth/postern/internal/config"
 )
 
 func main() {
@@ -53,26 +50,4 @@ func rootCommand() *cobra.Command {
 		versionCommand(),
 	)
 	return root
-}
-
-// openApp runs a command on the data, with nothing in the background: jobs
-// that it queues are done by the server. With existing, it makes no new database.
-func openApp(cmd *cobra.Command, existing bool, run func(*app.App) error) error {
-	cfg, err := loadConfig(cmd)
-	if err != nil {
-		return err
-	}
-	a, err := app.Open(cmd.Context(), app.Options{Config: cfg, Log: newLogger(cmd, cfg), Console: cmd.OutOrStdout(), Existing: existing})
-	if err != nil {
-		return err
-	}
-	return errors.Join(run(a), a.Close())
-}
-
-func newLogger(cmd *cobra.Command, cfg *config.Config) *slog.Logger {
-	options := &slog.HandlerOptions{Level: cfg.LogLevel}
-	if cfg.LogJSON {
-		return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options))
-	}
-	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options))
 }

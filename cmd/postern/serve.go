@@ -30,12 +30,24 @@ func addServeFlags(cmd *cobra.Command) {
 }
 
 func serve(cmd *cobra.Command, _ []string) error {
-	listener, err := listen(cmd)
+	cfg, err := readConfig(cmd)
 	if err != nil {
 		return err
 	}
+	// The port is taken before anything is made on disk.
+	listener, err := new(net.ListenConfig).Listen(cmd.Context(), "tcp", cfg.Addr)
+	if err != nil {
+		return fmt.Errorf("%w; choose another address with --addr", err)
+	}
 	defer func() { _ = listener.Close() }() // already closed, once it has been served
-	return openApp(cmd, false, func(a *app.App) error {
+
+	// Where the system chose the port, the default public URL follows its choice.
+	if strings.HasSuffix(cfg.Addr, ":0") {
+		if cfg, err = cfg.With("POSTERN_ADDR", listener.Addr().String()); err != nil {
+			return err
+		}
+	}
+	return runApp(cmd, app.Options{Config: cfg}, func(a *app.App) error {
 		tuneRuntime()
 		a.Start()
 		if err := serveMetrics(cmd.Context(), a); err != nil {
@@ -49,23 +61,6 @@ func serve(cmd *cobra.Command, _ []string) error {
 		}
 		return serveUntil(cmd.Context(), listener, a.Edge, a.Log)
 	})
-}
-
-// listen takes the port before anything is made on disk. If the system was
-// left to choose the port, the flag is set to its choice, for the public URL.
-func listen(cmd *cobra.Command) (net.Listener, error) {
-	cfg, err := loadConfig(cmd)
-	if err != nil {
-		return nil, err
-	}
-	listener, err := new(net.ListenConfig).Listen(cmd.Context(), "tcp", cfg.Addr)
-	if err != nil {
-		return nil, fmt.Errorf("%w; choose another address with --addr", err)
-	}
-	if strings.HasSuffix(cfg.Addr, ":0") {
-		err = cmd.Flags().Set("addr", listener.Addr().String())
-	}
-	return listener, err
 }
 
 // serveUntil serves until ctx ends, and then lets the requests under way finish.

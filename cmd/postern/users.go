@@ -42,9 +42,11 @@ func operator() string {
 	return "command line"
 }
 
+func adminOf(a *app.App) *auth.Admin { return a.Auth.AdminAs(operator()) }
+
 // withAdmin runs a command as an administrator of an existing database.
 func withAdmin(cmd *cobra.Command, run func(*auth.Admin) error) error {
-	return openApp(cmd, true, func(a *app.App) error { return run(a.Auth.AdminAs(operator())) })
+	return openApp(cmd, func(a *app.App) error { return run(adminOf(a)) })
 }
 
 // onUser makes a command whose first argument names an account; run gets the rest.
@@ -71,7 +73,7 @@ func showPage[T any](cmd *cobra.Command, page auth.Page[T], value any, header []
 	for _, item := range page.Items {
 		rows = append(rows, row(item))
 	}
-	if page.Next != "" && !cmd.Flags().Changed("json") {
+	if page.Next != "" && !wantsJSON(cmd) {
 		defer cmd.PrintErrln("There are more: add --cursor", page.Next)
 	}
 	return show(cmd, value, rows...)

@@ -1,14 +1,9 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"io"
-	"os"
-	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	adminapi "github.com/postern-auth/postern/internal/api/admin"
 	"github.com/postern-auth/postern/internal/app"
@@ -25,8 +20,8 @@ func createUserCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return openApp(cmd, false, func(a *app.App) error {
-				u, err := a.Auth.AdminAs(operator()).Create(cmd.Context(), args[0], change)
+			return openOrMakeApp(cmd, false, func(a *app.App) error {
+				u, err := adminOf(a).Create(cmd.Context(), args[0], change)
 				if err == nil && change.Password == nil {
 					defer cmd.PrintErrln("The account has no password. Its owner can choose one through a password reset.")
 				}
@@ -50,6 +45,7 @@ func updateUserCommand() *cobra.Command {
 		})
 	addAccountFlags(cmd)
 	cmd.Flags().String("email", "", "a new address, unverified unless --verified is given")
+	cmd.MarkFlagsOneRequired("email", "username", "name", "role", "verified", "password", "password-stdin")
 	return cmd
 }
 
@@ -82,28 +78,6 @@ func accountChange(cmd *cobra.Command) (change auth.AccountChange, err error) {
 		*change.Password, err = readPassword(cmd)
 	}
 	return change, err
-}
-
-func readPassword(cmd *cobra.Command) (string, error) {
-	fd := int(os.Stdin.Fd())
-	if !term.IsTerminal(fd) {
-		text, err := io.ReadAll(io.LimitReader(cmd.InOrStdin(), 4096))
-		return strings.TrimSuffix(strings.TrimSuffix(string(text), "\n"), "\r"), err
-	}
-	var typed [2]string
-	for i, prompt := range []string{"Password: ", "Again: "} {
-		cmd.PrintErr(prompt)
-		text, err := term.ReadPassword(fd)
-		cmd.PrintErrln()
-		if err != nil {
-			return "", err
-		}
-		typed[i] = string(text)
-	}
-	if typed[0] != typed[1] {
-		return "", errors.New("the passwords do not match")
-	}
-	return typed[0], nil
 }
 
 // showChanged prints the outcome of a change to an account.

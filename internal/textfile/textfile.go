@@ -25,21 +25,27 @@ const (
 	pieceSize = 64 << 10
 )
 
-// Read returns the whole file as UTF-8 with "\n" line endings.
+// Read is ReadAll for a named file.
 func Read(path string) (string, error) {
 	saved, err := os.ReadFile(path)
 	if err != nil {
 		return "", err
 	}
-	r, err := NewReader(bytes.NewReader(saved))
+	text, err := ReadAll(bytes.NewReader(saved))
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", path, err)
+	}
+	return text, nil
+}
+
+// ReadAll returns the whole text as UTF-8 with "\n" line endings.
+func ReadAll(saved io.Reader) (string, error) {
+	r, err := NewReader(saved)
+	if err != nil {
+		return "", err
 	}
 	text, err := io.ReadAll(r)
-	if err != nil {
-		return "", fmt.Errorf("%s: %w", path, err)
-	}
-	return string(text), nil
+	return string(text), err
 }
 
 // NewReader streams the text of r as UTF-8 with "\n" line endings and no
