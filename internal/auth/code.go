@@ -3,21 +3,19 @@ package auth
 import (
 	"context"
 	"strings"
-	"time"
 	"unicode"
 
-	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/fault"
 	"github.com/postern-auth/postern/internal/store"
 	"github.com/postern-auth/postern/internal/token"
 )
 
-const (
-	codeAttempts    = 3
-	wrongCodeBudget = 20 // a day, for one address over all purposes
-	wrongCodeScope  = "code"
-	day             = 24 * time.Hour
-)
+const codeAttempts = 3
+
+// wrongCodes is for one address, over all purposes.
+var wrongCodes = budget{"code", 20, ErrCodeBudget}
+
+var errCodeForm = fault.Validation("code", "The code must be exactly %d digits.", codeLength)
 
 // guess is a code that someone has typed for an address.
 type guess struct {
@@ -34,8 +32,8 @@ func newGuess(p purpose, email, code string) (guess, error) {
 		return guess{}, err
 	}
 	code = tidyCode(code)
-	if p.alphabet == token.Digits && (len(code) != codeLength || strings.Trim(code, token.Digits) != "") {
-		return guess{}, fault.Validation("code", "The code must be exactly %d digits.", codeLength)
+	if p.alphabet == token.Digits && !isDigitCode(code) {
+		return guess{}, errCodeForm
 	}
 	return guess{purpose: p, email: email, code: code}, nil
 }
@@ -50,6 +48,10 @@ func tidyCode(code string) string {
 	}, code)
 }
 
+func isDigitCode(code string) bool {
+	return len(code) == codeLength && strings.Trim(code, token.Digits) == ""
+}
+
 // checkCode returns the locked challenge if the guess is right, and spends
 // nothing. A wrong guess is counted, alike for addresses with and without an
 // account; u is that account, if there is one.
@@ -59,16 +61,13 @@ func (s *Service) checkCode(ctx context.Context, tx *store.Tx, g guess, u *User)
 	if err != nil {
 		return nil, err
 	}
-	wrong, err := tx.Counter(g.email, wrongCodeScope, now)
-	if err != nil {
+	if err := s.checkBudget(tx.Reader, wrongCodes, g.email); err != nil {
 		return nil, err
 	}
 	matches := token.Equal(c.CodeHash, s.hashCode(g.purpose, g.email, g.code))
 	spent := c.CodeHash != "" && c.CodeExpiresAt.IsZero()
 	discreet := g.purpose.unasked && !g.reveal
 	switch {
-	case wrong.Count >= wrongCodeBudget:
-		return nil, ErrCodeBudget.After(wrong.ExpiresAt.Sub(now))
 	case matches && spent, !discreet && (spent || c.AskedAt.IsZero()):
 		return nil, ErrNoCode
 	case c.WrongCodes >= codeAttempts:
@@ -83,7 +82,7 @@ func (s *Service) checkCode(ctx context.Context, tx *store.Tx, g guess, u *User)
 	if err := tx.SaveChallenge(c); err != nil {
 		return nil, err
 	}
-	if _, err := tx.Count(g.email, wrongCodeScope, now, day); err != nil {
+	if _, err := s.charge(tx, wrongCodes, g.email); err != nil {
 		return nil, err
 	}
 	if u != nil {
@@ -108,12 +107,6 @@ func (s *Service) checkAccountCode(ctx context.Context, tx *store.Tx, g guess) (
 		return nil, nil, ErrNoCode // the address has changed hands
 	}
 	return u, c, nil
-}
-
-// reveals reports whether a style may tell that an address has no account. The
-// literal behaviour "reveal-accounts" covers only the styles whose clients expect it.
-func (s *Service) reveals(p *Policy) bool {
-	return s.cfg.Literal.RevealAccounts && (p.Style == config.Bearer || p.Style == config.Mobile)
 }
 
 // lockByAddress locks the account of an address that a stranger may have typed.

@@ -16,10 +16,7 @@ const (
 )
 
 // One account can have only so much mail sent to addresses of its choosing.
-const (
-	emailChangesPerDay = 10
-	emailChangeScope   = "email change"
-)
+var emailChanges = budget{"email change", 10, fault.ErrRateLimit.Saying("Too many changes of address today. Please try again later.")}
 
 var toChangeEmail = purpose{name: "email-change", template: mail.EmailChange, linkTTL: time.Hour}
 
@@ -38,12 +35,8 @@ func (s *Service) RequestEmailChange(ctx context.Context, c *Caller, email, curr
 		return err
 	}
 	_, err = s.editOwn(ctx, c, func(tx *store.Tx, u *User) error {
-		asked, err := tx.Count(u.ID, emailChangeScope, s.now(), day)
-		if err != nil {
+		if _, err := s.charge(tx, emailChanges, u.ID); err != nil {
 			return err
-		}
-		if asked.Count > emailChangesPerDay {
-			return fault.ErrRateLimit.Saying("Too many changes of address today. Please try again later.").After(asked.ExpiresAt.Sub(s.now()))
 		}
 		if err := cancelEmailChange(tx, u); err != nil {
 			return err

@@ -9,25 +9,24 @@ import (
 // An account takes so many wrong passwords a day from strangers, all together.
 // Each network from which its owner has signed in has a budget of its own, so
 // strangers cannot lock the owner out.
-const (
-	wrongPasswordBudget = 100
-	wrongPasswordScope  = "password"
-	knownNetworkTTL     = 365 * day
-)
+var wrongPasswords = budget{"password", 100, ErrPasswordBudget}
+
+const knownNetworkTTL = 365 * day
 
 // attempt is a password that has been compared, with the verdict not yet applied.
 type attempt struct {
-	user           *User // as it was read; nil if there is no such account
-	subject, scope string
-	right          bool
-	rehash         string // a stronger hash of the same password, if one is due
+	user    *User // as it was read; nil if there is no such account
+	subject string
+	budget  budget
+	right   bool
+	rehash  string // a stronger hash of the same password, if one is due
 }
 
 // tryPassword does the slow part of checking a password, outside any
 // transaction. With no account it takes as long, and has a budget under the
 // name that was given, so that neither tells who has an account.
 func (s *Service) tryPassword(ctx context.Context, u *User, name, plain string) (*attempt, error) {
-	a := &attempt{user: u, scope: wrongPasswordScope}
+	a := &attempt{user: u, budget: wrongPasswords}
 	r, stored := s.db.Read(ctx), ""
 	if u == nil {
 		a.subject = s.keys.Hash("unknown account", name)
@@ -40,9 +39,9 @@ func (s *Service) tryPassword(ctx context.Context, u *User, name, plain string) 
 		return nil, err
 	}
 	if known {
-		a.scope += "/" + network
+		a.budget.scope += "/" + network
 	}
-	if err := s.withinBudget(r, a); err != nil {
+	if err := s.checkBudget(r, a.budget, a.subject); err != nil {
 		return nil, err
 	}
 	var stale bool
@@ -50,14 +49,6 @@ func (s *Service) tryPassword(ctx context.Context, u *User, name, plain string) 
 		a.rehash, err = s.hasher.Hash(ctx, plain)
 	}
 	return a, err
-}
-
-func (s *Service) withinBudget(r store.Reader, a *attempt) error {
-	wrong, err := r.Counter(a.subject, a.scope, s.now())
-	if err == nil && wrong.Count >= wrongPasswordBudget {
-		return ErrPasswordBudget.After(wrong.ExpiresAt.Sub(s.now()))
-	}
-	return err
 }
 
 // judge applies an attempt's verdict. It returns the account, locked, or counts
@@ -68,7 +59,7 @@ func (s *Service) judge(ctx context.Context, tx *store.Tx, a *attempt, refusal e
 	if err != nil {
 		return nil, err
 	}
-	if err := s.withinBudget(tx.Reader, a); err != nil {
+	if err := s.checkBudget(tx.Reader, a.budget, a.subject); err != nil {
 		return nil, err
 	}
 	if a.right && u != nil && u.Epoch == a.user.Epoch {
@@ -78,7 +69,7 @@ func (s *Service) judge(ctx context.Context, tx *store.Tx, a *attempt, refusal e
 		}
 		return u, nil
 	}
-	if _, err := tx.Count(a.subject, a.scope, s.now(), day); err != nil {
+	if _, err := s.charge(tx, a.budget, a.subject); err != nil {
 		return nil, err
 	}
 	if u != nil {
@@ -96,7 +87,7 @@ func (s *Service) rememberNetwork(ctx context.Context, tx *store.Tx, u *User) er
 // forgiveWrongPasswords clears the counts after a reset, and trusts the network
 // that made it: otherwise strangers could use the budget up again at once.
 func (s *Service) forgiveWrongPasswords(ctx context.Context, tx *store.Tx, u *User) error {
-	if err := tx.ClearCounters(u.ID, wrongPasswordScope); err != nil {
+	if err := tx.ClearCounters(u.ID, wrongPasswords.scope); err != nil {
 		return err
 	}
 	return s.rememberNetwork(ctx, tx, u)

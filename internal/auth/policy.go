@@ -16,6 +16,7 @@ type Policy struct {
 	RequireVerified bool  // unverified accounts cannot sign in
 	ResendOnSignIn  bool  // and trying to mails them a new code
 	QuietSignup     bool  // StartSignup answers alike for a taken address
+	RevealAccounts  bool  // a reset or a code for an unknown address gives ErrNoAccount
 
 	Password    PasswordRule
 	UsernameMax int // zero for the widest that any style allows

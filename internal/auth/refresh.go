@@ -33,6 +33,15 @@ func (s *Service) Refresh(ctx context.Context, p *Policy, text string) (*Grant, 
 	return s.refresh(ctx, p, ref)
 }
 
+// RefreshFirst is Refresh with the first of the tokens that it does not refuse.
+func (s *Service) RefreshFirst(ctx context.Context, p *Policy, tokens ...string) (grant *Grant, err error) {
+	err = tryEach(tokens, func(text string) (err error) {
+		grant, err = s.Refresh(ctx, p, text)
+		return err
+	})
+	return grant, err
+}
+
 // RefreshByEither is Refresh for a style that also takes an unexpired access token.
 func (s *Service) RefreshByEither(ctx context.Context, p *Policy, text string) (*Grant, error) {
 	ref, err := s.openToken(kindAccess, text)

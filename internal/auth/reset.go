@@ -8,14 +8,14 @@ import (
 
 // RequestReset mails an account a way to choose a new password. An unknown
 // address gets the same answer, ErrCooldown included, and no mail; it gives
-// ErrNoAccount only where the operator allows that to be told.
+// ErrNoAccount only where the policy allows that to be told.
 func (s *Service) RequestReset(ctx context.Context, p *Policy, email string) error {
 	email, err := CleanEmail(email)
 	if err != nil {
 		return err
 	}
 	return s.db.Write(ctx, func(tx *store.Tx) error {
-		u, err := lockByAddress(tx, email, s.reveals(p))
+		u, err := lockByAddress(tx, email, p.RevealAccounts)
 		if err != nil {
 			return err
 		}
@@ -55,7 +55,7 @@ func (s *Service) ResetByCode(ctx context.Context, p *Policy, email, code, passw
 	if err != nil {
 		return err
 	}
-	g.reveal = s.reveals(p)
+	g.reveal = p.RevealAccounts
 	return s.reset(ctx, password, func(tx *store.Tx) (*User, error) {
 		u, c, err := s.checkAccountCode(ctx, tx, g)
 		if err != nil {

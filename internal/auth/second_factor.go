@@ -3,7 +3,6 @@ package auth
 import (
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/pquerna/otp/hotp"
 
@@ -26,14 +25,11 @@ var (
 	ErrFactorBudget = fault.New(fault.Limited, "TOO_MANY_MFA_CODES", "Too many incorrect codes. Use a recovery code, or try again later.")
 )
 
-const (
-	totpPeriod = 30 // seconds
+const totpPeriod = 30 // seconds
 
-	// An account takes so many wrong codes in a row in a day. A reset does not
-	// refill this, or a mailbox would buy guesses without end.
-	wrongFactorBudget = 10
-	wrongFactorScope  = "second factor"
-)
+// wrongFactors counts an account's wrong codes in a row. A reset does not
+// refill it, or a mailbox would buy guesses without end.
+var wrongFactors = budget{"second factor", 10, ErrFactorBudget}
 
 // SignInWithSecondFactor finishes a sign-in that stopped with an MFAError. The
 // code is the authenticator's or a recovery code. Only success spends the token.
@@ -46,7 +42,7 @@ func (s *Service) SignInWithSecondFactor(ctx context.Context, p *Policy, mfaToke
 	switch {
 	case len(code) == recoveryCodeLength:
 		spendCode = s.spendRecoveryCode
-	case !isTOTPCode(code):
+	case !isDigitCode(code):
 		return nil, ErrFactorWrong.Saying("Enter the %d digits from your authenticator app, or a recovery code.", codeLength)
 	}
 	return s.finishSignIn(ctx, p, half.Method, true, func(tx *store.Tx) (*User, error) {
@@ -70,10 +66,6 @@ func (s *Service) SignInWithSecondFactor(ctx context.Context, p *Policy, mfaToke
 	})
 }
 
-func isTOTPCode(code string) bool {
-	return len(code) == codeLength && strings.Trim(code, token.Digits) == ""
-}
-
 // stepOf returns the time step whose code this is, if that is the present one or one beside it; else zero.
 func (s *Service) stepOf(sealedSecret []byte, code string) (int64, error) {
 	secret, err := s.keys.Open(sealTOTP, sealedSecret)
@@ -91,7 +83,7 @@ func (s *Service) stepOf(sealedSecret []byte, code string) (int64, error) {
 
 // spendTOTPCode accepts a code unless its step or a later one has been used. The caller saves the locked account.
 func (s *Service) spendTOTPCode(ctx context.Context, tx *store.Tx, u *User, code string) error {
-	if err := s.withinFactorBudget(tx.Reader, u); err != nil {
+	if err := s.checkBudget(tx.Reader, wrongFactors, u.ID); err != nil {
 		return err
 	}
 	step, err := s.stepOf(u.TOTPSecret, code)
@@ -104,7 +96,7 @@ func (s *Service) spendTOTPCode(ctx context.Context, tx *store.Tx, u *User, code
 		return ErrFactorWrong.Saying("That code has been used. Wait for the next one.")
 	}
 	u.TOTPStep = step
-	return tx.ClearCounters(u.ID, wrongFactorScope)
+	return tx.ClearCounters(u.ID, wrongFactors.scope)
 }
 
 // spendRecoveryCode accepts a right code whatever the budget: these are too
@@ -115,40 +107,29 @@ func (s *Service) spendRecoveryCode(ctx context.Context, tx *store.Tx, u *User, 
 		return err
 	}
 	if !right {
-		if err := s.withinFactorBudget(tx.Reader, u); err != nil {
-			return err
-		}
 		return s.countWrongFactor(ctx, tx, u)
 	}
 	left, err := tx.RecoveryCodesLeft(u.ID)
 	if err != nil {
 		return err
 	}
-	if err := tx.ClearCounters(u.ID, wrongFactorScope); err != nil {
+	if err := tx.ClearCounters(u.ID, wrongFactors.scope); err != nil {
 		return err
 	}
 	return s.announce(ctx, tx, ActionRecoveryUsed, u, "", "A recovery code was used to sign in. You have "+count(left, "code")+" left.")
 }
 
-func (s *Service) withinFactorBudget(r store.Reader, u *User) error {
-	wrong, err := r.Counter(u.ID, wrongFactorScope, s.now())
-	if err == nil && wrong.Count >= wrongFactorBudget {
-		return ErrFactorBudget.After(wrong.ExpiresAt.Sub(s.now()))
-	}
-	return err
-}
-
 // countWrongFactor gives ErrFactorWrong. The guess that ends the budget is
 // reported to the owner, whose password is probably known to the guesser.
 func (s *Service) countWrongFactor(ctx context.Context, tx *store.Tx, u *User) error {
-	wrong, err := tx.Count(u.ID, wrongFactorScope, s.now(), day)
+	left, err := s.charge(tx, wrongFactors, u.ID)
 	if err != nil {
 		return err
 	}
 	if err := s.auditStranger(ctx, tx, ActionWrongFactor, u, ""); err != nil {
 		return err
 	}
-	if wrong.Count == wrongFactorBudget {
+	if left == 0 {
 		sentence := "Too many incorrect two-step codes were entered for your account, so only recovery codes will work for up to a day."
 		if err := s.notify(ctx, tx, u, sentence); err != nil {
 			return err

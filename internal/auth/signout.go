@@ -13,12 +13,17 @@ import (
 // one: a person who asks to leave should not stay signed in because their
 // access token lapsed. If none does, the error is Unauthenticated.
 func (s *Service) SignOut(ctx context.Context, style string, tokens ...string) error {
+	return tryEach(tokens, func(text string) error { return s.signOut(ctx, style, text) })
+}
+
+// tryEach gives use the tokens that a request carried, for as long as it refuses them.
+func tryEach(tokens []string, use func(text string) error) error {
 	var refusal error = ErrNoToken
 	for _, text := range tokens {
 		if text == "" {
 			continue
 		}
-		if refusal = s.signOut(ctx, style, text); refusal == nil || fault.Of(refusal).Kind != fault.Unauthenticated {
+		if refusal = use(text); refusal == nil || fault.Of(refusal).Kind != fault.Unauthenticated {
 			break
 		}
 	}

@@ -69,11 +69,7 @@ func (s *Service) CompleteSignup(ctx context.Context, p *Policy, registrationTok
 		if err := s.signUp(ctx, tx, u); err != nil {
 			return nil, err
 		}
-		uses, err := tx.Count(claims.ID, kindRegistration, s.now(), registrationTTL)
-		if err == nil && uses.Count > 1 {
-			return nil, ErrRegistrationToken
-		}
-		return u, err
+		return u, s.useTicket(tx, claims.ID, ErrRegistrationToken)
 	})
 }
 

@@ -80,8 +80,8 @@ func (s *Service) ConfirmTOTP(ctx context.Context, c *Caller, code string) (reco
 	if !s.cfg.TOTP {
 		return nil, ErrTOTPNotOffered
 	}
-	if code = tidyCode(code); !isTOTPCode(code) {
-		return nil, fault.Validation("code", "The code must be exactly %d digits.", codeLength)
+	if code = tidyCode(code); !isDigitCode(code) {
+		return nil, errCodeForm
 	}
 	_, err = s.editOwn(ctx, c, func(tx *store.Tx, u *User) (err error) {
 		if len(u.TOTPSecret) > 0 {
@@ -168,7 +168,7 @@ func (s *Service) clearSecondFactor(tx *store.Tx, u *User) error {
 	if err := tx.EndEnrolment(u.ID); err != nil {
 		return err
 	}
-	if err := tx.ClearCounters(u.ID, wrongFactorScope); err != nil {
+	if err := tx.ClearCounters(u.ID, wrongFactors.scope); err != nil {
 		return err
 	}
 	return tx.SetRecoveryCodes(u.ID, nil)

@@ -121,17 +121,10 @@ func (s *Service) FinishLink(ctx context.Context, t *Trip, a Arrival) error {
 }
 
 func (s *Service) arrive(ctx context.Context, t *Trip, a Arrival) (code provider.Code, err error) {
-	var uses *store.Counter
-	err = s.db.WriteOne(ctx, func(tx *store.Tx) (err error) {
-		uses, err = tx.Count(t.ID, kindTrip, s.now(), TripTTL)
-		return err
-	})
-	switch {
-	case err != nil:
+	if err := s.db.WriteOne(ctx, func(tx *store.Tx) error { return s.useTicket(tx, t.ID, ErrState) }); err != nil {
 		return code, err
-	case uses.Count > 1:
-		return code, ErrState
-	case a.Error != "":
+	}
+	if a.Error != "" {
 		return code, ProviderRefusal(a.Error)
 	}
 	code = provider.Code{Value: a.Code, RedirectURI: t.callback, Issuer: a.Issuer, User: a.User}

@@ -34,12 +34,12 @@ func (s *Service) ResendVerification(ctx context.Context, p *Policy, email strin
 }
 
 // VerifyCode proves an account's address with the code mailed to it.
-func (s *Service) VerifyCode(ctx context.Context, email, code string) error {
+func (s *Service) VerifyCode(ctx context.Context, p *Policy, email, code string) error {
 	g, err := newGuess(toVerify, email, code)
 	if err != nil {
 		return err
 	}
-	g.reveal = s.cfg.Literal.RevealAccounts
+	g.reveal = p.RevealAccounts
 	return s.db.Write(ctx, func(tx *store.Tx) error {
 		_, err := s.verifyCode(ctx, tx, g)
 		return err

@@ -23,6 +23,14 @@ func Replace(err error, kind fault.Kind, with *fault.Error) error {
 	return err
 }
 
+// RenameField makes an error blame a field by the name that it has in the route's request.
+func RenameField(err error, from, to string) error {
+	if err == nil || fault.Of(err).Field != from {
+		return err
+	}
+	return fault.Of(err).At(to)
+}
+
 // Excuse hides that a token was no good, for a logout that succeeds whatever it is given.
 func Excuse(err error) error {
 	if err != nil && fault.Of(err).Kind == fault.Unauthenticated {

@@ -8,7 +8,6 @@ import (
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/edge"
-	"github.com/postern-auth/postern/internal/fault"
 )
 
 type api struct{ auth *auth.Service }
@@ -57,12 +56,4 @@ func New(service *auth.Service, cfg *config.Config) *edge.API {
 // proof is in every request for a sensitive change. A recent sign-in stands in for it.
 type proof struct {
 	CurrentPassword string `json:"currentPassword,omitempty"`
-}
-
-// renameField makes an error blame a field by the name that it has in this API.
-func renameField(err error, from, to string) error {
-	if err == nil || fault.Of(err).Field != from {
-		return err
-	}
-	return fault.Of(err).At(to)
 }

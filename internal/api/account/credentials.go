@@ -26,7 +26,7 @@ func (a api) changePassword(c *edge.Call, r passwordChange) (none edge.None, err
 		return none, err
 	}
 	err = a.auth.ChangePassword(c.Context(), c.Caller, auth.PasswordChange{Current: r.CurrentPassword, New: r.NewPassword})
-	return none, renameField(err, "password", "newPassword")
+	return none, edge.RenameField(err, "password", "newPassword")
 }
 
 type emailChange struct {

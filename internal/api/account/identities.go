@@ -49,7 +49,7 @@ func (a api) startLink(c *edge.Call, r linkStart) (consent, error) {
 		return consent{}, err
 	}
 	url, err := c.StartLink(r.Provider, r.CurrentPassword, r.ReturnTo)
-	return consent{url}, renameField(err, "return_to", "returnTo")
+	return consent{url}, edge.RenameField(err, "return_to", "returnTo")
 }
 
 type linkRequest struct {

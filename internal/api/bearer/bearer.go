@@ -21,7 +21,7 @@ func New(service *auth.Service, cfg *config.Config, prefix string) *edge.Style {
 	settings := cfg.Styles[config.Bearer]
 	s := &style{auth: service, perEmail: settings.Limit("forgot-password-email"), policy: &auth.Policy{
 		Style: config.Bearer, AccessTTL: settings.AccessTTL, Refresh: auth.RotatingRefresh, RefreshTTL: settings.RefreshTTL, Sliding: true,
-		Proof: auth.ByLink, RequireVerified: cfg.BearerRequireVerified, ResendOnSignIn: true,
+		Proof: auth.ByLink, RequireVerified: cfg.BearerRequireVerified, ResendOnSignIn: true, RevealAccounts: cfg.Literal.RevealAccounts,
 	}}
 	const ok, created = http.StatusOK, http.StatusCreated
 	limit, public := settings.Limit, edge.Public

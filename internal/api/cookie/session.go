@@ -58,16 +58,11 @@ func (s *style) login(c *edge.Call, r loginRequest) (session, error) {
 }
 
 func (s *style) refresh(c *edge.Call, _ edge.None) (session, error) {
-	for _, text := range []string{c.Cookie(accessCookie.Name), c.Bearer()} {
-		grant, err := s.auth.Refresh(c.Context(), s.policy, text)
-		if err == nil {
-			return s.loggedIn(c, grant)
-		}
-		if fault.Of(err).Kind != fault.Unauthenticated {
-			return session{}, err
-		}
+	grant, err := s.auth.RefreshFirst(c.Context(), s.policy, c.Cookie(accessCookie.Name), c.Bearer())
+	if err != nil {
+		return session{}, edge.Replace(err, fault.Unauthenticated, auth.ErrNoToken)
 	}
-	return session{}, auth.ErrNoToken
+	return s.loggedIn(c, grant)
 }
 
 func (s *style) logout(c *edge.Call, _ edge.None) (notice, error) {

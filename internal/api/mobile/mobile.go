@@ -22,7 +22,7 @@ func New(service *auth.Service, cfg *config.Config, prefix string) *edge.Style {
 	s := &style{auth: service, cfg: cfg, policy: &auth.Policy{
 		Style: config.Mobile, Opaque: true, AccessTTL: settings.AccessTTL,
 		Refresh: auth.RotatingRefresh, RefreshTTL: settings.RefreshTTL, Sliding: true,
-		Proof: auth.ByCode, RequireVerified: true, ResendOnSignIn: true,
+		Proof: auth.ByCode, RequireVerified: true, ResendOnSignIn: true, RevealAccounts: cfg.Literal.RevealAccounts,
 	}}
 	const ok, created = http.StatusOK, http.StatusCreated
 	limit, public, csrf := settings.Limit, edge.Public, edge.Guard{Check: s.checkCSRF}

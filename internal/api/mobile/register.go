@@ -52,6 +52,6 @@ func (s *style) verifyRegistration(c *edge.Call, r codeRequest) (notice, error) 
 	if err := require("email", r.Email, "verificationCode", r.VerificationCode); err != nil {
 		return notice{}, err
 	}
-	err := s.auth.VerifyCode(c.Context(), r.Email, r.VerificationCode)
+	err := s.auth.VerifyCode(c.Context(), s.policy, r.Email, r.VerificationCode)
 	return notice{"Email verified successfully"}, edge.Reword(edge.Reword(err, codeWords), verifyWords)
 }

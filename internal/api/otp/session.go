@@ -71,17 +71,12 @@ func (s *style) refresh(c *edge.Call, r refreshRequest) (none reply[refreshData]
 	if named != "" {
 		places = []string{named}
 	}
-	for _, text := range places {
-		grant, err := s.auth.Refresh(c.Context(), s.policy, text)
-		if err == nil {
-			setCookies(c, grant)
-			return succeed("Token refreshed successfully.", refreshData{grant.AccessToken}), nil
-		}
-		if fault.Of(err).Kind != fault.Unauthenticated {
-			return none, err
-		}
+	grant, err := s.auth.RefreshFirst(c.Context(), s.policy, places...)
+	if err != nil {
+		return none, edge.Replace(err, fault.Unauthenticated, errRefresh)
 	}
-	return none, errRefresh
+	setCookies(c, grant)
+	return succeed("Token refreshed successfully.", refreshData{grant.AccessToken}), nil
 }
 
 func (s *style) logout(c *edge.Call, _ edge.None) (notice, error) {

@@ -3,7 +3,6 @@ package regcode
 import (
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
-	"github.com/postern-auth/postern/internal/fault"
 )
 
 func (s *style) forgotPassword(c *edge.Call, r emailRequest) (notice, error) {
@@ -21,8 +20,5 @@ func (s *style) resetPassword(c *edge.Call, r resetRequest) (notice, error) {
 		return notice{}, err
 	}
 	err := s.auth.ResetByLink(c.Context(), s.policy, r.Token, r.NewPassword)
-	if err != nil && fault.Of(err).Field == "password" {
-		err = fault.Of(err).At("newPassword")
-	}
-	return notice{"Password reset successful"}, err
+	return notice{"Password reset successful"}, edge.RenameField(err, "password", "newPassword")
 }
