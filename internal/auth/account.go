@@ -88,12 +88,21 @@ func found(u *User, err error) (*User, error) {
 	return u, err
 }
 
-// revoke voids all that was granted under a locked account's old credentials:
-// sessions but for the one named, codes, links, and sign-ins under way. The
-// caller saves the account.
-func (s *Service) revoke(tx *store.Tx, u *User, keepSessionID string) error {
+// endSessions ends a locked account's sessions but for the one named, and counts
+// them. Sign-ins under way end too, and so does a change of address, which any
+// of them may have asked for. The caller saves the account.
+func (s *Service) endSessions(tx *store.Tx, u *User, keepSessionID string) (int64, error) {
 	u.Epoch++
-	if _, err := tx.EndSessions(u.ID, keepSessionID, s.now()); err != nil {
+	ended, err := tx.EndSessions(u.ID, keepSessionID, s.now())
+	if err != nil {
+		return 0, err
+	}
+	return ended, cancelEmailChange(tx, u)
+}
+
+// revoke is endSessions, and also ends every code and link.
+func (s *Service) revoke(tx *store.Tx, u *User, keepSessionID string) error {
+	if _, err := s.endSessions(tx, u, keepSessionID); err != nil {
 		return err
 	}
 	return tx.EndChallenges(u)

@@ -2,7 +2,6 @@ package auth
 
 import (
 	"context"
-	"errors"
 	"strconv"
 
 	"github.com/postern-auth/postern/internal/fault"
@@ -16,6 +15,8 @@ const (
 	ActionRestored        = "user.restored"
 	ActionSessionsRevoked = "session.revoked"
 )
+
+var errNoSuchSession = fault.New(fault.NotFound, "NO_SUCH_SESSION", "There is no such session.")
 
 var statusActions = map[string]string{
 	store.StatusActive:    ActionRestored,
@@ -65,8 +66,8 @@ func (a *Admin) Delete(ctx context.Context, userID string) error {
 
 // EndSessions signs an account out everywhere, and counts the sessions.
 func (a *Admin) EndSessions(ctx context.Context, userID string) (ended int64, err error) {
-	err = a.on(ctx, userID, func(tx *store.Tx, u *User) (err error) {
-		if ended, err = tx.EndSessions(u.ID, "", a.s.now()); err != nil {
+	_, err = a.s.edit(ctx, userID, func(tx *store.Tx, u *User) (err error) {
+		if ended, err = a.s.endSessions(tx, u, ""); err != nil {
 			return err
 		}
 		return a.audit(ctx, tx, ActionSessionsRevoked, u, "all "+strconv.FormatInt(ended, 10))
@@ -77,11 +78,7 @@ func (a *Admin) EndSessions(ctx context.Context, userID string) (ended int64, er
 // EndSession ends one session of an account.
 func (a *Admin) EndSession(ctx context.Context, userID, sessionID string) error {
 	return a.on(ctx, userID, func(tx *store.Tx, u *User) error {
-		err := tx.EndSession(u.ID, sessionID, a.s.now())
-		if errors.Is(err, store.ErrNotFound) {
-			return fault.New(fault.NotFound, "NO_SUCH_SESSION", "There is no such session.")
-		}
-		if err != nil {
+		if err := a.s.endOneSession(tx, u, sessionID, errNoSuchSession); err != nil {
 			return err
 		}
 		return a.audit(ctx, tx, ActionSessionsRevoked, u, sessionID)

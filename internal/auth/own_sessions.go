@@ -26,14 +26,7 @@ func (s *Service) OwnSessions(ctx context.Context, c *Caller) ([]*Session, error
 // EndOwnSession ends one of the caller's sessions, which may be the calling one.
 func (s *Service) EndOwnSession(ctx context.Context, c *Caller, sessionID string) error {
 	_, err := s.editOwn(ctx, c, func(tx *store.Tx, u *User) error {
-		err := tx.EndSession(u.ID, sessionID, s.now())
-		if errors.Is(err, store.ErrNotFound) {
-			return ErrUnknownSession
-		}
-		if err != nil {
-			return err
-		}
-		if err := cancelEmailChange(tx, u); err != nil { // that session may have asked for it
+		if err := s.endOneSession(tx, u, sessionID, ErrUnknownSession); err != nil {
 			return err
 		}
 		return s.audit(ctx, tx, ActionSessionEnded, u, "")
@@ -41,15 +34,24 @@ func (s *Service) EndOwnSession(ctx context.Context, c *Caller, sessionID string
 	return err
 }
 
+// endOneSession ends a live session of a locked account, or gives refusal. A change
+// of address ends too, since that session may have asked for it.
+func (s *Service) endOneSession(tx *store.Tx, u *User, sessionID string, refusal error) error {
+	err := tx.EndSession(u.ID, sessionID, s.now())
+	if errors.Is(err, store.ErrNotFound) {
+		return refusal
+	}
+	if err != nil {
+		return err
+	}
+	return cancelEmailChange(tx, u)
+}
+
 // EndOtherSessions ends the caller's other sessions and counts them. Sign-ins
 // under way and a pending change of address end with them.
 func (s *Service) EndOtherSessions(ctx context.Context, c *Caller) (ended int64, err error) {
 	_, err = s.editOwn(ctx, c, func(tx *store.Tx, u *User) (err error) {
-		u.Epoch++
-		if ended, err = tx.EndSessions(u.ID, c.Session.ID, s.now()); err != nil {
-			return err
-		}
-		if err := cancelEmailChange(tx, u); err != nil {
+		if ended, err = s.endSessions(tx, u, c.Session.ID); err != nil {
 			return err
 		}
 		return s.audit(ctx, tx, ActionOthersEnded, u, count(int(ended), "session"))

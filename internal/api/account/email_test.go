@@ -82,6 +82,7 @@ func TestOnlyItsMailboxLearnsThatAnAddressIsTaken(t *testing.T) {
 
 func TestAPendingChangeOfAddressCanBeStopped(t *testing.T) {
 	onBoth(t, func(t *testing.T, w *world) {
+		admin, id := w.Auth.AdminAs("test"), w.User(ada).ID
 		for i, stop := range []func(asker *Client){
 			func(*Client) { w.Advance(time.Hour) },
 			func(asker *Client) { w.askToMove(asker, moved) },
@@ -90,6 +91,11 @@ func TestAPendingChangeOfAddressCanBeStopped(t *testing.T) {
 			func(asker *Client) {
 				asker.Post("/password", JSON{"newPassword": Password}).Want(204)
 				w.told(ada, "password was changed")
+			},
+			func(asker *Client) { Check(t, admin.EndSession(t.Context(), id, currentID(asker))) },
+			func(*Client) {
+				_, err := admin.EndSessions(t.Context(), id)
+				Check(t, err)
 			},
 			func(*Client) { w.reset() },
 		} {

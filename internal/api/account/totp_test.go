@@ -174,3 +174,13 @@ func TestRenewingOrTurningOffVoidsTheRecoveryCodes(t *testing.T) {
 		w.finish(w.halfway(), renewed[0]).Want(400, "code", wrong)
 	})
 }
+
+func TestAnAdministratorsSignOutEndsASignInUnderWay(t *testing.T) {
+	t.Parallel()
+	w := start(t, SQLite)
+	w.importSecret()
+	pending := w.halfway()
+	_, err := w.Auth.AdminAs("test").EndSessions(t.Context(), w.User(ada).ID)
+	Check(t, err)
+	w.finish(pending, w.code(importedSecret, 0)).Want(401, "code", "MFA_TOKEN_INVALID")
+}
