@@ -100,9 +100,9 @@ func (s *Service) endSessions(tx *store.Tx, u *User, keepSessionID string) (int6
 	return ended, cancelEmailChange(tx, u)
 }
 
-// revoke is endSessions, and also ends every code and link.
-func (s *Service) revoke(tx *store.Tx, u *User, keepSessionID string) error {
-	if _, err := s.endSessions(tx, u, keepSessionID); err != nil {
+// revoke ends every session, code and link of a locked account. The caller saves the account.
+func (s *Service) revoke(tx *store.Tx, u *User) error {
+	if _, err := s.endSessions(tx, u, ""); err != nil {
 		return err
 	}
 	return tx.EndChallenges(u)
@@ -124,7 +124,7 @@ func (s *Service) evict(tx *store.Tx, u *User) error {
 	if err := tx.DeletePasskeys(u.ID); err != nil {
 		return err
 	}
-	return s.revoke(tx, u, "")
+	return s.revoke(tx, u)
 }
 
 // reclaim hands a locked account to the person who has just proved its address

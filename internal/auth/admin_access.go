@@ -49,7 +49,7 @@ func (a *Admin) setStatus(ctx context.Context, tx *store.Tx, u *User, status, re
 		if u.ID == a.actor.ID {
 			return ErrOwnAdmin
 		}
-		if err := a.s.revoke(tx, u, ""); err != nil {
+		if err := a.s.revoke(tx, u); err != nil {
 			return err
 		}
 	}

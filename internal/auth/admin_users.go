@@ -138,7 +138,7 @@ func (a *Admin) recordUpdate(ctx context.Context, tx *store.Tx, before, u *User)
 		changed = append(changed, "password")
 	}
 	if len(changed) > 0 {
-		if err := a.s.revoke(tx, u, ""); err != nil {
+		if err := a.s.revoke(tx, u); err != nil {
 			return err
 		}
 		if err := a.notify(ctx, tx, before, u, "An administrator changed your "+strings.Join(changed, " and ")+"."); err != nil {

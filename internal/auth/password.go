@@ -68,8 +68,14 @@ func (s *Service) ChangePassword(ctx context.Context, c *Caller, change Password
 	}
 	_, err = s.editOwn(ctx, c, func(tx *store.Tx, u *User) error {
 		u.PasswordHash = hash
-		if err := s.revoke(tx, u, c.Session.ID); err != nil {
+		if _, err := s.endSessions(tx, u, c.Session.ID); err != nil {
 			return err
+		}
+		// Until the address is proved, its codes and links are for its owner, who may not be the caller.
+		if !unproved(u) {
+			if err := tx.EndChallenges(u); err != nil {
+				return err
+			}
 		}
 		if err := s.notify(ctx, tx, u, "Your password was changed."); err != nil {
 			return err

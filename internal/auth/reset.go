@@ -79,7 +79,7 @@ func (s *Service) reset(ctx context.Context, password string, prove func(*store.
 		if err := s.reclaim(ctx, tx, u); err != nil {
 			return err
 		}
-		if err := s.revoke(tx, u, ""); err != nil {
+		if err := s.revoke(tx, u); err != nil {
 			return err
 		}
 		u.PasswordHash = hash

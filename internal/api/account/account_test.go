@@ -127,6 +127,28 @@ func TestANewPasswordEndsTheOtherSessions(t *testing.T) {
 	login(w.style(config.Bearer), ada, newPassword).Want(200)
 }
 
+func TestANewPasswordEndsMailedLinksOnlyOnceTheAddressIsProved(t *testing.T) {
+	t.Parallel()
+	w := start(t, SQLite)
+	style := w.style(config.Cookie)
+	changePassword := func(email string) {
+		w.holder(w.SignIn(config.Bearer, email).AccessToken).Post("/password", JSON{"newPassword": Password}).Want(204)
+	}
+	mailed := func(route, email string) string {
+		style.Post(route, JSON{"email": email}).Want(200)
+		return w.mailedToken(email)
+	}
+	reset := mailed("/forgot-password", ada)
+	changePassword(ada)
+	style.Post("/reset-password", JSON{"token": reset, "newPassword": newPassword}).Want(400, "code", "LINK_INVALID")
+
+	w.EditUser(bob, Unverified)
+	verify, reset := mailed("/resend-verification", bob), mailed("/forgot-password", bob)
+	changePassword(bob)
+	style.Get("/verify?token=" + verify).Want(200)
+	style.Post("/reset-password", JSON{"token": reset, "newPassword": newPassword}).Want(200)
+}
+
 func TestSessionsOfEveryStyleAreListedAndEnded(t *testing.T) {
 	onBoth(t, func(t *testing.T, w *world) {
 		c, second, bobs := w.as(ada), w.holder(w.SignIn(config.Mobile, ada).AccessToken), w.as(bob)
