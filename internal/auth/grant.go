@@ -65,10 +65,11 @@ func (s *Service) accessToken(p *Policy, u *User, ref token.Ref, issued time.Tim
 	if p.rotates() {
 		id = uuid.NewSHA1(uuid.Nil, fmt.Appendf(nil, "%s %d %d", ref.SessionID, ref.Generation, issued.UnixMilli()))
 	}
+	_, role := s.Vouch(u)
 	return s.signAccess(token.Claims{
 		Subject: u.ID, SessionID: ref.SessionID, Generation: ref.Generation, ID: id.String(),
 		IssuedAt: issued.Unix(), ExpiresAt: ref.Expires.Unix(), Issuer: s.cfg.PublicURL,
-		Email: u.Email, EmailVerified: u.Verified(), Name: u.DisplayName(), Role: u.Role,
+		Email: u.Email, EmailVerified: u.Verified(), Name: u.DisplayName(), Role: role,
 	})
 }
 

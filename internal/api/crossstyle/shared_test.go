@@ -88,3 +88,15 @@ func TestADatabaseFailureSignsNobodyOut(t *testing.T) {
 		}
 	}
 }
+
+func TestATokenNamesAnAdminOnlyOnceTheAddressIsVerified(t *testing.T) {
+	t.Parallel()
+	a := app{bearer, start(t, SQLite), t}
+	a.s.AddUser("admin@example.com", Admin)
+	a.s.AddUser("user@example.com", Admin, Unverified)
+	for _, want := range []string{"admin", "user"} {
+		if got := JWTPart(t, a.signIn(want+"@example.com").access, 1)["role"]; got != want {
+			t.Errorf("the role is %v, want %s", got, want)
+		}
+	}
+}
