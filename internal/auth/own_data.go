@@ -14,7 +14,7 @@ const ActionExported = "user.exported"
 const anonymous = "anonymous" // the name of an actor who has proved nothing
 
 // OwnEvents returns a page of the caller's events, newest first. before is the
-// Number of the last event of the page before, and a limit of zero is none.
+// Number of the last event of the page before.
 // What an administrator did is shown without who they are, where, or why.
 func (s *Service) OwnEvents(ctx context.Context, c *Caller, before int64, limit int) ([]*store.Event, error) {
 	events, err := s.db.Read(ctx).Events(store.EventFilter{UserID: c.User.ID, Before: before, Limit: limit})
@@ -42,7 +42,7 @@ type OwnData struct {
 	Promotions        []*store.Redemption // in an export only; lapsed ones too
 }
 
-// Overview returns the caller's data with their latest events, or with all for zero.
+// Overview returns the caller's data with their latest events.
 func (s *Service) Overview(ctx context.Context, c *Caller, events int) (*OwnData, error) {
 	d, r := &OwnData{Caller: c, At: s.now()}, s.db.Read(ctx)
 	var failed [5]error
@@ -57,13 +57,13 @@ func (s *Service) Overview(ctx context.Context, c *Caller, events int) (*OwnData
 	return d, nil
 }
 
-// ExportOwnData returns all of the caller's data, and records that they took
-// it. It asks for no password, since none of it is a way in.
-func (s *Service) ExportOwnData(ctx context.Context, c *Caller) (*OwnData, error) {
+// ExportOwnData is Overview with the rest of the caller's data, and records that
+// they took it. It asks for no password, since none of it is a way in.
+func (s *Service) ExportOwnData(ctx context.Context, c *Caller, events int) (*OwnData, error) {
 	if err := s.db.Write(ctx, func(tx *store.Tx) error { return s.audit(ctx, tx, ActionExported, c.User, "") }); err != nil {
 		return nil, err
 	}
-	d, err := s.Overview(ctx, c, 0)
+	d, err := s.Overview(ctx, c, events)
 	if err == nil && c.User.Verified() { // until then, a promotion's code may be meant for someone else
 		d.Promotions, err = s.db.Read(ctx).Redemptions(c.User.ID)
 	}

@@ -51,7 +51,7 @@ func (s *Service) endOneSession(tx *store.Tx, u *User, sessionID string, refusal
 // under way and a pending change of address end with them.
 func (s *Service) EndOtherSessions(ctx context.Context, c *Caller) (ended int64, err error) {
 	_, err = s.editOwn(ctx, c, func(tx *store.Tx, u *User) (err error) {
-		if ended, err = s.endSessions(tx, u, c.Session.ID); err != nil {
+		if ended, err = s.endSessions(tx, u, c.Session.ID); err != nil || ended == 0 {
 			return err
 		}
 		return s.audit(ctx, tx, ActionOthersEnded, u, count(int(ended), "session"))

@@ -134,6 +134,9 @@ func (s *Service) RenamePasskey(ctx context.Context, c *Caller, id, name string)
 		return nil, fault.Validation("name", "Name is required.")
 	}
 	return s.editPasskey(ctx, c, id, func(tx *store.Tx, u *User, key *Passkey) error {
+		if _, err := s.charge(tx, edits, u.ID); err != nil {
+			return err
+		}
 		key.Name = name
 		if err := tx.SavePasskey(key); err != nil {
 			return err

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"io/fs"
 	"net/url"
 	"strings"
 	"time"
@@ -20,6 +21,9 @@ const (
 	maxAvatar      = 2048
 	maxPreferences = 8 << 10
 )
+
+// edits covers the changes that are audited and yet need no password, so that one account cannot fill the disk.
+var edits = budget{"edit", 100, fault.ErrRateLimit.Saying("Too many changes to this account today. Please try again later.")}
 
 // ProfileChange holds the fields to change; nil leaves one as it is.
 type ProfileChange struct {
@@ -51,7 +55,15 @@ func (s *Service) UpdateProfile(ctx context.Context, c *Caller, userID string, c
 		return nil, ErrForbidden
 	}
 	return s.edit(ctx, userID, func(tx *store.Tx, u *User) error {
+		before := *u
 		if err := change.apply(u); err != nil {
+			return err
+		}
+		// Apps save preferences all the time, and that is no security event.
+		if before.Preferences = u.Preferences; len(changedFields(&before, u)) == 0 {
+			return nil
+		}
+		if _, err := s.charge(tx, edits, u.ID); err != nil {
 			return err
 		}
 		return s.audit(WithActor(ctx, actorFor(c.User)), tx, ActionProfileUpdated, u, "")
@@ -112,7 +124,7 @@ func cleanLanguage(text string) (string, error) {
 }
 
 func cleanTimezone(text string) (string, error) {
-	if _, err := time.LoadLocation(text); err != nil || text == "" || text == "Local" {
+	if _, err := time.LoadLocation(text); err != nil || !fs.ValidPath(text) || text == "Local" {
 		return "", fault.Validation("timezone", "Time zone must be a name such as UTC or Europe/Paris.")
 	}
 	return text, nil

@@ -59,7 +59,9 @@ func TestAProfileChangesOnlyInWhatItsOwnerMaySet(t *testing.T) {
 		c, preferences := w.as(ada), JSON{"theme": "dark"}
 		c.Do(patch, "", JSON{"name": "<b>Ada</b>", "timezone": "Europe/Paris", "preferences": preferences, "role": "admin", "email": moved}).Want(200)
 		c.Do(patch, "", JSON{"name": "Lost", "username": "BOB"}).Want(409, "field", "username")
-		c.Do(patch, "", JSON{"name": "Lost", "timezone": "Mars"}).Want(400, "field", "timezone")
+		for _, zone := range []string{"Mars", "", "Local", "Europe//Paris", "./UTC"} {
+			c.Do(patch, "", JSON{"name": "Lost", "timezone": zone}).Want(400, "field", "timezone")
+		}
 		c.Do(patch, "", JSON{"preferences": []int{1}}).Want(400, "field", "preferences")
 		c.Do(patch, "", JSON{"username": ""}).Want(200, "username", nil)
 		c.Get("").Want(200, "name", "<b>Ada</b>", "timezone", "Europe/Paris", "preferences", preferences, "role", "user", "email", ada,

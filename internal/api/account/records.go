@@ -11,7 +11,10 @@ import (
 	"github.com/postern-auth/postern/internal/store"
 )
 
-const eventsPerPage = 50
+const (
+	eventsPerPage   = 50
+	eventsPerExport = 5000 // an export is made in memory, and even strangers can add events
+)
 
 type event struct {
 	At     edge.Time `json:"at"`
@@ -40,12 +43,15 @@ func (a api) events(c *edge.Call, _ edge.None) (page eventPage, err error) {
 		return page, fault.Validation("cursor", "cursor must be the nextCursor of the page before.")
 	}
 	events, err := a.auth.OwnEvents(c.Context(), c.Caller, before, eventsPerPage+1)
-	if len(events) > eventsPerPage {
-		events = events[:eventsPerPage]
-		page.NextCursor = new(strconv.FormatInt(events[eventsPerPage-1].Number, 10))
+	return pageOf(events, eventsPerPage), err
+}
+
+// pageOf takes up to one event more than size, which shows that another page follows.
+func pageOf(events []*store.Event, size int) eventPage {
+	if len(events) <= size {
+		return eventPage{edge.List(events, eventOf), nil}
 	}
-	page.Events = edge.List(events, eventOf)
-	return page, err
+	return eventPage{edge.List(events[:size], eventOf), new(strconv.FormatInt(events[size-1].Number, 10))}
 }
 
 // export holds no hash, secret or token.
@@ -56,11 +62,11 @@ type export struct {
 	Identities []identity  `json:"identities"`
 	Passkeys   []passkey   `json:"passkeys"`
 	Promotions []Promotion `json:"promotions"`
-	Events     []event     `json:"events"`
+	eventPage
 }
 
 func (a api) export(c *edge.Call, _ edge.None) (export, error) {
-	d, err := a.auth.ExportOwnData(c.Context(), c.Caller)
+	d, err := a.auth.ExportOwnData(c.Context(), c.Caller, eventsPerExport+1)
 	if err != nil {
 		return export{}, err
 	}
@@ -68,7 +74,7 @@ func (a api) export(c *edge.Call, _ edge.None) (export, error) {
 	return export{
 		edge.Time(d.At), profileOf(d.Caller, d.User), sessionsOf(d.Caller, d.Sessions),
 		edge.List(d.Identities, identityOf), edge.List(d.Passkeys, passkeyOf),
-		edge.List(d.Promotions, PromotionOf), edge.List(d.Events, eventOf),
+		edge.List(d.Promotions, PromotionOf), pageOf(d.Events, eventsPerExport),
 	}, nil
 }
 

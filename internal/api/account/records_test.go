@@ -3,13 +3,16 @@ package account_test
 import (
 	"net/netip"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/billing"
 	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/edge"
+	"github.com/postern-auth/postern/internal/store"
 	. "github.com/postern-auth/postern/internal/testkit/apptest"
 	"github.com/postern-auth/postern/internal/testkit/stripetest"
 )
@@ -17,8 +20,8 @@ import (
 func TestEventsAreTheOwnersAndHideTheAdministrator(t *testing.T) {
 	onBoth(t, func(t *testing.T, w *world) {
 		c := w.as(ada)
-		for range 50 {
-			c.Do(patch, "", nil).Want(200)
+		for i := range 50 {
+			c.Do(patch, "", JSON{"name": strconv.Itoa(i)}).Want(200)
 		}
 		w.as(bob)
 		login(w.style(config.Bearer), ada, newPassword).Want(401)
@@ -35,6 +38,40 @@ func TestEventsAreTheOwnersAndHideTheAdministrator(t *testing.T) {
 		}
 		c.Get("/events?cursor=soon").Want(400, "field", "cursor")
 	})
+}
+
+func TestAnAccountCannotFillTheAuditLog(t *testing.T) {
+	t.Parallel()
+	w := start(t, SQLite)
+	c := w.as(ada)
+	key := "/passkeys/" + w.authenticator().register(c).Want(201).Text("id")
+	for i := range 100 {
+		c.Do(patch, "", JSON{"name": strconv.Itoa(i)}).Want(200)
+	}
+	events := len(w.Actions(w.User(ada).ID))
+	c.Do(patch, "", JSON{"name": "Ada"}).Want(429)
+	c.Do(patch, key, JSON{"name": "Phone"}).Want(429)
+	c.Do(patch, "", JSON{"name": "99", "preferences": JSON{"theme": "dark"}}).Want(200, "preferences.theme", "dark")
+	c.Do(del, "/sessions", nil).Want(200, "ended", 0)
+	if added := w.Actions(w.User(ada).ID)[events:]; len(added) > 0 {
+		t.Errorf("the log gained %v", added)
+	}
+	w.Advance(24 * time.Hour)
+	c.Do(patch, "", JSON{"name": "Ada"}).Want(200)
+}
+
+func TestAnExportLeavesOlderEventsToItsCursor(t *testing.T) {
+	t.Parallel()
+	w := start(t, SQLite)
+	c, id := w.as(ada), w.User(ada).ID
+	Check(t, w.DB.Write(t.Context(), func(tx *store.Tx) (err error) {
+		for i := 0; i < 4999 && err == nil; i++ {
+			err = tx.AddEvent(&store.Event{At: w.Now(), Action: auth.ActionResetRequested, UserID: id})
+		}
+		return err
+	}))
+	file := c.Get("/export").Want(200, "events.4999", Present, "events.5000", Absent)
+	c.Get("/events?cursor="+file.Text("nextCursor")).Want(200, "events.0.action", auth.ActionSignIn, "events.1", Absent)
 }
 
 func TestTheExportHoldsThePersonsDataAndNoSecret(t *testing.T) {
