@@ -38,7 +38,11 @@ func TestANewAddressIsProvedAndTheOldOneTold(t *testing.T) {
 
 		c.Post("/email", JSON{"email": " Lovelace@Example.COM "}).Want(202)
 		w.told(ada, moved+" was requested")
-		link := w.Mail(moved).Link()
+		mail := w.Mail(moved)
+		if !strings.Contains(mail.Text, "do not confirm") {
+			t.Errorf("a stranger who gets this mail is not warned:\n%s", mail.Text)
+		}
+		link := mail.Link()
 		token, ok := strings.CutPrefix(link, w.URL+"/confirm-email?token=")
 		if !ok {
 			t.Fatalf("the link is %s", link)
