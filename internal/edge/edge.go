@@ -8,6 +8,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/rs/cors"
@@ -31,6 +32,8 @@ type Edge struct {
 	cors    *cors.Cors
 	mux     *http.ServeMux
 	apis    []*API
+
+	proxyNoticed sync.Once
 }
 
 // New returns an Edge with nothing mounted.

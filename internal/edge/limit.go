@@ -24,6 +24,7 @@ func (c *Call) screen(route *Route) error {
 	if route.Limit.Count == 0 || !c.edge.cfg.RateLimits {
 		return foreign
 	}
+	c.noticeProxy()
 	network := ratelimit.Network(c.IP())
 	if foreign == nil {
 		return c.count(route.Limit, network)

@@ -2,6 +2,7 @@ package otp_test
 
 import (
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -86,4 +87,18 @@ func TestForwardingHeadersCountOnlyFromATrustedProxy(t *testing.T) {
 			step.c.Get("/csrf-token", step.header, step.value).Want(step.want)
 		}
 	}, limitsOn, "POSTERN_OTP_LIMIT_CSRF_TOKEN=1/1h")
+}
+
+func TestAProxyThatIsNotTrustedIsReportedOnce(t *testing.T) {
+	t.Parallel()
+	s := Start(t, SQLite, limitsOn)
+	warnings := func(s *Server, headers ...string) int {
+		s.Client(prefix).Get("/csrf-token", headers...).Want(200)
+		return strings.Count(s.Logs(), "not in POSTERN_TRUSTED_PROXIES")
+	}
+	forwarded := []string{"X-Forwarded-For", "192.0.2.1"}
+	got := []int{warnings(s), warnings(s, forwarded...), warnings(s, forwarded...), warnings(s.Node("POSTERN_TRUSTED_PROXIES=127.0.0.1"), forwarded...)}
+	if want := []int{0, 1, 1, 0}; !slices.Equal(got, want) {
+		t.Errorf("the logs held %v warnings, want %v", got, want)
+	}
 }
