@@ -39,7 +39,7 @@ func (s *Service) SignInWithPasskey(ctx context.Context, p *Policy, ceremony str
 	}
 	answer, err := protocol.ParseCredentialRequestResponseBytes(credential)
 	if err != nil {
-		return nil, invalidPasskey(err)
+		return nil, errCredentialForm.Because(err)
 	}
 	seen, err := knownPasskey(s.db.Read(ctx).PasskeyByCredential(answer.RawID))
 	if err != nil {

@@ -82,7 +82,7 @@ func (s *Service) AddPasskey(ctx context.Context, c *Caller, name, ceremony stri
 	}
 	answer, err := protocol.ParseCredentialCreationResponseBytes(credential)
 	if err != nil {
-		return nil, invalidPasskey(err)
+		return nil, errCredentialForm.Because(err)
 	}
 	made, err := rp.CreateCredential(passkeyHolder{user: c.User}, state, answer)
 	if err != nil {

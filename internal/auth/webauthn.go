@@ -21,6 +21,8 @@ var (
 	ErrPasskeysNotOffered = fault.New(fault.Forbidden, "PASSKEYS_NOT_OFFERED", "Passkeys need this server to be reached by a domain name, not an IP address.")
 	ErrCeremony           = fault.New(fault.Invalid, "PASSKEY_CEREMONY_INVALID", "This passkey request has expired or was already used. Please try again.")
 	ErrPasskeyInvalid     = fault.New(fault.Invalid, "PASSKEY_INVALID", "The passkey could not be verified.")
+
+	errCredentialForm = ErrPasskeyInvalid.Saying("The credential could not be read. Send what navigator.credentials returned, as its toJSON() writes it.")
 )
 
 const ceremonyTTL = 5 * time.Minute

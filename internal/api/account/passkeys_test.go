@@ -171,3 +171,16 @@ func TestPasskeySettingsThatCannotWorkAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestACredentialThatCannotBeReadIsExplained(t *testing.T) {
+	t.Parallel()
+	w := start(t, SQLite)
+	for path, c := range map[string]*Client{"/passkeys": w.as(ada), "/passkey": w.style(config.Bearer)} {
+		ceremony := c.Post(path+"/options", nil).Want(200).Text("ceremony")
+		for _, credential := range []any{nil, "text", JSON{}} {
+			if r := c.Post(path, JSON{"ceremony": ceremony, "credential": credential}).Want(400, "code", "PASSKEY_INVALID"); !strings.Contains(r.Body, "toJSON()") {
+				t.Error(r)
+			}
+		}
+	}
+}
