@@ -79,6 +79,24 @@ func TestOneAddressRegisteredTenTimesAtOnceIsOneAccount(t *testing.T) {
 	})
 }
 
+// countWrongPasswords spares a test the hashing of n guesses.
+func countWrongPasswords(t *testing.T, s *Server, subject string, n int) {
+	Check(t, s.DB.Write(t.Context(), func(tx *store.Tx) (err error) {
+		for i := 0; i < n && err == nil; i++ {
+			_, err = tx.Count(subject, "password", s.Now(), 24*time.Hour)
+		}
+		return err
+	}))
+}
+
+func TestAnUnknownAccountTakesAsManyGuessesAsAKnownOne(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *Server, c *Client) {
+		countWrongPasswords(t, s, s.Keys.Hash("unknown account", ada), 99)
+		got := AtOnce(6, func(int) *Reply { return c.Post("/login", credentials(ada, "wrong")) })
+		wantStatuses(t, got, map[int]int{401: 1, 429: 5})
+	})
+}
+
 func TestStrangersGuessesDoNotLockTheOwnerOut(t *testing.T) {
 	onBoth(t, func(t *testing.T, s *Server, c *Client) {
 		u := s.AddUser(ada)
@@ -86,12 +104,7 @@ func TestStrangersGuessesDoNotLockTheOwnerOut(t *testing.T) {
 			return c.Post("/login", credentials(ada, password), "X-Forwarded-For", ip)
 		}
 		from("192.0.2.1", Password).Want(200)
-		Check(t, s.DB.Write(t.Context(), func(tx *store.Tx) (err error) {
-			for i := 0; i < 97 && err == nil; i++ { // spares the test as many hashes
-				_, err = tx.Count(u.ID, "password", s.Now(), 24*time.Hour)
-			}
-			return err
-		}))
+		countWrongPasswords(t, s, u.ID, 97)
 		got := AtOnce(6, func(i int) *Reply { return from(fmt.Sprint("198.51.100.", i), "wrong") })
 		wantStatuses(t, got, map[int]int{401: 3, 429: 3})
 		from("203.0.113.1", Password).Want(429, "errorCode", "RATE_LIMITED")
