@@ -78,5 +78,5 @@ func (p *pages) deleteAccount(v *visit) error {
 		return err
 	}
 	sessionCookie.Clear(v.Call)
-	return v.done(nil, p.entrance(), accountDeleted)
+	return v.goTo(accountDeleted.on(p.entrance()))
 }

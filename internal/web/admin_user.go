@@ -46,7 +46,7 @@ func (p *pages) createUser(v *visit, admin *auth.Admin) error {
 	if err != nil {
 		return err
 	}
-	return v.done(nil, userPath(u.ID), userCreated)
+	return v.goTo(userCreated.on(userPath(u.ID)))
 }
 
 func (p *pages) updateUser(v *visit, admin *auth.Admin) error {

@@ -58,7 +58,7 @@ func (p *pages) fail(c *edge.Call, f edge.Failure) {
 	var err error
 	switch {
 	case errors.Is(f.Err, errSignedOut) && p.Config.SignInPage:
-		err = v.goTo(returningTo("/login", v.resumeAt()))
+		err = v.goTo(view.ReturningTo("/login", v.resumeAt()))
 	case errors.Is(f.Err, edge.ErrOrigin):
 		// Most often the operator has opened the server by another of its names.
 		message.Next = view.Link{Label: "Open " + p.Config.PublicURL, URL: p.Config.PublicURL}

@@ -28,7 +28,7 @@ func (p *pages) forgot(v *visit) error {
 
 func (p *pages) resetPage(v *visit) error {
 	email, err := p.Auth.PeekResetLink(v.Context(), v.form.Get("token"))
-	return v.showLink(view.Reset{Email: email}, err, view.Link{Label: "Get a new link", URL: returningTo("/forgot-password", v.KeptReturn())})
+	return v.showLink(view.Reset{Email: email}, err, view.Link{Label: "Get a new link", URL: view.ReturningTo("/forgot-password", v.KeptReturn())})
 }
 
 func (p *pages) reset(v *visit) error {
@@ -93,7 +93,7 @@ func (v *visit) afterLink() view.Link {
 	next := view.Link{Label: "Continue to " + p.Config.Brand.Name, URL: p.Config.AppOrigin}
 	switch target := v.KeptReturn(); {
 	case target != "" && p.Config.SignInPage:
-		next.URL = returningTo("/login", target)
+		next.URL = view.ReturningTo("/login", target)
 	case target != "":
 		next.URL = target
 	case next.URL == p.Config.PublicURL:

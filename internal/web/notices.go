@@ -4,6 +4,9 @@ package web
 // in the URL, so that a link cannot put words of its own on a page.
 type notice string
 
+// on is the address of the page at path, showing the notice.
+func (n notice) on(path string) string { return path + "?done=" + string(n) }
+
 const (
 	signedOut        notice = "signed-out"
 	codeSent         notice = "code-sent"

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/postern-auth/postern/internal/auth"
-	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/web/view"
 )
 
@@ -21,10 +20,8 @@ func (v *visit) sendChallenge(challenge *auth.PasskeyChallenge, err error) error
 
 // tellScript gives the script a refusal to show.
 func tellScript(v *visit) error {
-	failure := edge.Explain(v.refusal)
-	failure.SetRetryAfter(v.Call)
-	problem := problems(failure)[0]
-	return v.JSON(failure.Status, map[string]string{"error": problem.Text, "field": problem.Field})
+	status, problems := v.explain()
+	return v.JSON(status, map[string]string{"error": problems[0].Text, "field": problems[0].Field})
 }
 
 func (p *pages) startPasskeySignIn(v *visit) error {

@@ -17,7 +17,7 @@ func (p *pages) providerRoutes() []edge.Route {
 	routes := flow.Routes("/login", p.style.Settings.Limit("provider"))
 	for i, r := range routes {
 		if routes[i].Doc = ""; !strings.HasSuffix(r.Pattern, "/callback") {
-			routes[i].Guard = onlyIf(p.Config.SignInPage)
+			routes[i].Guard = onlyIf(p.Config.SignInPage, edge.ErrNoRoute)
 		}
 	}
 	return routes

@@ -3,6 +3,7 @@ package web
 import (
 	"slices"
 
+	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/edge"
 )
@@ -13,7 +14,8 @@ func (p *pages) routes() []route {
 
 func (p *pages) publicRoutes() []route {
 	limit := p.style.Settings.Limit
-	signIn, signUp := onlyIf(p.Config.SignInPage), onlyIf(p.Config.SignUpPage).And(p.signUpOpen())
+	signIn := onlyIf(p.Config.SignInPage, edge.ErrNoRoute)
+	signUp := onlyIf(p.Config.SignUpPage, edge.ErrNoRoute).And(onlyIf(p.Config.SignupOpen, auth.ErrSignupClosed))
 	return []route{
 		{path: "/{$}", guard: edge.Public, page: p.homePage},
 		{path: "/dashboard", guard: edge.Public, page: p.homePage}, // where the otp style lands when there is no app yet
@@ -83,10 +85,10 @@ func (p *pages) adminRoutes() []route {
 	return routes
 }
 
-// onlyIf hides the routes of a page that is switched off.
-func onlyIf(on bool) edge.Guard {
+// onlyIf guards the routes of something that can be switched off.
+func onlyIf(on bool, refusal error) edge.Guard {
 	if on {
 		return edge.Public
 	}
-	return edge.Guard{Check: func(*edge.Call) error { return edge.ErrNoRoute }}
+	return edge.Guard{Check: func(*edge.Call) error { return refusal }}
 }

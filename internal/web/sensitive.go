@@ -2,7 +2,6 @@ package web
 
 import (
 	"errors"
-	"net/url"
 
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/web/view"
@@ -36,7 +35,7 @@ func (p *pages) sensitive(page func(v *visit, askPassword bool) error) handler {
 		}
 		again := view.Link{Label: "Sign in again", URL: p.Config.AppOrigin}
 		if p.Config.SignInPage {
-			again.URL = "/login?again=1&return_to=" + url.QueryEscape(v.resumeAt())
+			again.URL = view.ReturningTo("/login?again=1", v.resumeAt())
 		}
 		return v.show(view.Message{Icon: "lock", Title: askIdentity.Title, Text: askIdentity.Text, Next: again})
 	}

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"net/http"
 	"strings"
 
@@ -64,10 +65,7 @@ func (p *pages) signOut(v *visit) error {
 		}
 	}
 	sessionCookie.Clear(v.Call)
-	if target := v.returnTo(); target != "" {
-		return v.goTo(target)
-	}
-	return v.done(nil, p.entrance(), signedOut)
+	return v.goTo(cmp.Or(v.returnTo(), signedOut.on(p.entrance())))
 }
 
 // entrance is the page for someone who is not signed in.

@@ -52,5 +52,5 @@ func (v *visit) enter(grant *auth.Grant, err error) error {
 }
 
 func (v *visit) backToSignIn() view.Link {
-	return view.Link{Label: "Back to sign in", URL: returningTo("/login", v.returnTo())}
+	return view.Link{Label: "Back to sign in", URL: v.onward("/login")}
 }

@@ -5,21 +5,10 @@ import (
 	"net/url"
 
 	"github.com/postern-auth/postern/internal/auth"
-	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/web/view"
 )
 
 func (p *pages) offersSignUp() bool { return p.Config.SignUpPage && p.Config.SignupOpen }
-
-// signUpOpen spares people a form that the core would refuse.
-func (p *pages) signUpOpen() edge.Guard {
-	return edge.Guard{Check: func(*edge.Call) error {
-		if !p.Config.SignupOpen {
-			return auth.ErrSignupClosed
-		}
-		return nil
-	}}
-}
 
 func (p *pages) signUpPage(v *visit) error {
 	return v.show(view.SignUp{Providers: p.providers(), SignIn: p.Config.SignInPage})
@@ -30,7 +19,7 @@ func (p *pages) startSignUp(v *visit) error {
 	if err := auth.IgnoreCooldown(err); err != nil {
 		return err
 	}
-	return v.goTo(v.onward("/signup/finish", url.Values{"email": {email}}))
+	return v.goTo(v.onward("/signup/finish?email=" + url.QueryEscape(email)))
 }
 
 func (p *pages) resendSignUp(v *visit) error {
@@ -38,13 +27,13 @@ func (p *pages) resendSignUp(v *visit) error {
 	if err != nil {
 		return err
 	}
-	return v.goTo(v.onward("/signup/finish", url.Values{"email": {email}, "done": {string(codeSent)}}))
+	return v.goTo(v.onward(codeSent.on("/signup/finish") + "&email=" + url.QueryEscape(email)))
 }
 
 func (p *pages) finishSignUpPage(v *visit) error {
 	email, err := auth.CleanEmail(v.form.Get("email"))
 	if err != nil {
-		return v.goTo(returningTo("/signup", v.returnTo()))
+		return v.goTo(v.onward("/signup"))
 	}
 	return v.show(view.SignUpFinish{Email: email, Proved: v.posted() && v.form.Get("token") != ""})
 }

@@ -14,7 +14,7 @@ func (p *pages) secondFactorPage(v *visit) error {
 	pending, ok := v.PendingSignIn()
 	again := v.afterLink()
 	if pending.Style == p.style.Policy.Style {
-		again.URL = returningTo(p.entrance(), pending.Next)
+		again.URL = view.ReturningTo(p.entrance(), pending.Next)
 	}
 	if ok && !errors.Is(v.refusal, auth.ErrMFAToken) {
 		return v.show(view.SecondFactor{Recovery: v.form.Has("recovery"), Back: again.URL})

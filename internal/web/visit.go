@@ -44,7 +44,7 @@ func (v *visit) done(err error, path string, n notice) error {
 	if err != nil {
 		return err
 	}
-	return v.goTo(path + "?done=" + string(n))
+	return v.goTo(n.on(path))
 }
 
 // given returns a field of the form, or nil if the form has none of that name.
@@ -64,21 +64,8 @@ func (v *visit) profileChange() auth.ProfileChange {
 	}
 }
 
-// onward is the address of the next step of signing in or up, which keeps return_to.
-func (v *visit) onward(path string, query url.Values) string {
-	if target := v.returnTo(); target != "" {
-		query.Set("return_to", target)
-	}
-	return path + "?" + query.Encode()
-}
-
-// returningTo is path with target, if there is one, as its return_to.
-func returningTo(path, target string) string {
-	if target == "" {
-		return path
-	}
-	return path + "?return_to=" + url.QueryEscape(target)
-}
+// onward is the address of another step of signing in or up, which keeps return_to.
+func (v *visit) onward(address string) string { return view.ReturningTo(address, v.returnTo()) }
 
 // show draws a page whose inputs hold what was sent.
 func (v *visit) show(content view.Content) error { return v.showWith(content, nil) }
@@ -103,9 +90,14 @@ func (v *visit) showWith(content view.Content, stored url.Values) error {
 	}
 	status := http.StatusOK
 	if v.refusal != nil {
-		failure := edge.Explain(v.refusal)
-		failure.SetRetryAfter(v.Call)
-		status, page.Form.Problems = failure.Status, problems(failure)
+		status, page.Form.Problems = v.explain()
 	}
 	return v.pages.renderer.Render(v, status, page)
+}
+
+// explain returns the status and the words for the refusal, and says when to try again.
+func (v *visit) explain() (int, []view.Problem) {
+	failure := edge.Explain(v.refusal)
+	failure.SetRetryAfter(v.Call)
+	return failure.Status, problems(failure)
 }

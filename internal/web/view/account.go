@@ -8,14 +8,14 @@ import (
 
 // Person is an account as pages show it.
 type Person struct {
-	ID, Email, Username, Name, Avatar string
-	Role, Status                      string
-	Verified, Admin                   bool
-	Created, LastSignIn               time.Time
+	ID, Email, Name, Avatar string
+	Role, Status            string
+	Verified, Admin         bool
+	Created, LastSignIn     time.Time
 }
 
 // Label is what to call the person.
-func (p Person) Label() string { return cmp.Or(p.Name, p.Username, p.Email) }
+func (p Person) Label() string { return cmp.Or(p.Name, p.Email) }
 
 // Session is one signed-in device.
 type Session struct {

@@ -9,6 +9,7 @@ import (
 	"html/template"
 	"net/http"
 	"net/url"
+	"strings"
 	"sync"
 	"time"
 )
@@ -115,12 +116,18 @@ func (r *Renderer) functions() template.FuncMap {
 	}
 }
 
-// Onward returns the query that carries ReturnTo to another page, if there is one.
-func (p Page) Onward() string {
-	if p.ReturnTo == "" {
-		return ""
+// Onward is the address of another step of signing in or up, which keeps ReturnTo.
+func (p Page) Onward(address string) string { return ReturningTo(address, p.ReturnTo) }
+
+// ReturningTo is address with target, if there is one, as its return_to.
+func ReturningTo(address, target string) string {
+	switch {
+	case target == "":
+		return address
+	case strings.Contains(address, "?"):
+		return address + "&return_to=" + url.QueryEscape(target)
 	}
-	return "?return_to=" + url.QueryEscape(p.ReturnTo)
+	return address + "?return_to=" + url.QueryEscape(target)
 }
 
 // contentSecurityPolicy allows nothing inline and nothing from elsewhere but
