@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/url"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -37,11 +38,15 @@ func startApp(t *testing.T) string {
 
 func startWithProviders(t *testing.T, settings ...string) (*Server, *providertest.Fakes) {
 	t.Helper()
-	fakes := providertest.New(t, time.Now)
+	// On the real clock, a slow test would get ID tokens from the server's future.
+	var clock atomic.Pointer[Clock]
+	fakes := providertest.New(t, func() time.Time { return clock.Load().Now() })
 	for _, fake := range fakes.All() {
 		fake.SignInAs(providertest.Person{Subject: "42", Email: "owner@gmail.com", FirstName: "Site", LastName: "Owner", Login: "owner"})
 	}
-	return Start(t, SQLite, append(fakes.Env(), settings...)...), fakes
+	s := Start(t, SQLite, append(fakes.Env(), settings...)...)
+	clock.Store(s.Clock)
+	return s, fakes
 }
 
 // nextCode returns an authenticator's code for a time step that has not been used.
