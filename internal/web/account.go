@@ -47,7 +47,7 @@ func (p *pages) changePassword(v *visit) error {
 }
 
 func (p *pages) emailPage(v *visit, askPassword bool) error {
-	return v.showWith(view.ChangeEmail{AskPassword: askPassword}, url.Values{"email": {""}})
+	return v.showWith(view.ChangeEmail{AskPassword: askPassword}, blank("email"))
 }
 
 func (p *pages) changeEmail(v *visit) error {

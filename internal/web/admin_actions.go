@@ -40,7 +40,7 @@ func (a userAction) ask(v *visit, admin *auth.Admin) error {
 	}
 	q := a.question
 	q.Text, q.Action, q.Cancel = fmt.Sprintf(q.Text, u.Email), userPath(u.ID)+"/"+a.name, userPath(u.ID)
-	return v.show(q)
+	return v.showWith(q, blank("reason"))
 }
 
 func (a userAction) submit(v *visit, admin *auth.Admin) error {

@@ -29,7 +29,7 @@ func (p *pages) userPage(v *visit, admin *auth.Admin) error {
 		return err
 	}
 	details := url.Values{"name": {u.Name}, "username": {u.Username}, "email": {u.Email}, "verified": {""}}
-	if u.Verified() && !v.form.Has("email") { // a box that is not ticked is not posted
+	if u.Verified() && v.given("email") == nil { // a box that is not ticked is not posted
 		details.Set("verified", "on")
 	}
 	return v.showWith(view.User{
@@ -39,7 +39,9 @@ func (p *pages) userPage(v *visit, admin *auth.Admin) error {
 	}, details)
 }
 
-func (p *pages) newUserPage(v *visit, _ *auth.Admin) error { return v.show(view.NewUser{}) }
+func (p *pages) newUserPage(v *visit, _ *auth.Admin) error {
+	return v.showWith(view.NewUser{}, blank("email", "name", "username", "verified"))
+}
 
 func (p *pages) createUser(v *visit, admin *auth.Admin) error {
 	u, err := admin.Create(v.Context(), v.form.Get("email"), v.accountChange())

@@ -33,7 +33,7 @@ func (p *pages) signInWithPasskey(v *visit) error {
 }
 
 func (p *pages) newPasskeyPage(v *visit, askPassword bool) error {
-	return v.showWith(view.AddPasskey{AskPassword: askPassword}, url.Values{"name": {""}})
+	return v.showWith(view.AddPasskey{AskPassword: askPassword}, blank("name"))
 }
 
 func (p *pages) startPasskey(v *visit) error {

@@ -47,9 +47,9 @@ func (v *visit) done(err error, path string, n notice) error {
 	return v.goTo(n.on(path))
 }
 
-// given returns a field of the form, or nil if the form has none of that name.
+// given returns a field of the posted form, or nil if none of that name was posted.
 func (v *visit) given(name string) *string {
-	if !v.form.Has(name) {
+	if !v.posted() || !v.form.Has(name) {
 		return nil
 	}
 	return new(v.form.Get(name))
@@ -79,8 +79,8 @@ func (v *visit) showWith(content view.Content, stored url.Values) error {
 	}
 	if stored != nil {
 		for name := range stored {
-			if v.posted() && v.form.Has(name) {
-				stored[name] = v.form[name]
+			if typed := v.given(name); typed != nil {
+				stored.Set(name, *typed)
 			}
 		}
 		page.Form.Values = stored
@@ -93,6 +93,15 @@ func (v *visit) showWith(content view.Content, stored url.Values) error {
 		status, page.Form.Problems = v.explain()
 	}
 	return v.pages.renderer.Render(v, status, page)
+}
+
+// blank is the stored values of inputs that start empty.
+func blank(names ...string) url.Values {
+	values := url.Values{}
+	for _, name := range names {
+		values.Set(name, "")
+	}
+	return values
 }
 
 // explain returns the status and the words for the refusal, and says when to try again.

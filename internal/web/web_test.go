@@ -288,12 +288,16 @@ func TestTheBrandIsASetting(t *testing.T) {
 func TestALinkCannotPutWordsOrChangesOnAPage(t *testing.T) {
 	t.Parallel()
 	s := Start(t, SQLite)
-	s.AddUser(owner)
-	c := signedIn(s, owner)
-	query := "?again=1&done=planted&error=planted&error_description=planted&provider=planted&name=planted&avatar=planted"
-	for _, path := range []string{"/login" + query, "/account" + query, "/account/email?email=planted@example.com", "/account/passkeys/new" + query} {
-		if r := c.Get(path); r.Body == "" || strings.Contains(r.Body, "planted") {
-			t.Errorf("%s", r)
+	s.AddUser(owner, Admin)
+	c, user := signedIn(s, owner), "/admin/users/"+s.AddUser(member).ID
+	query := "?again=1&done=planted&error=planted&error_description=planted&provider=planted&name=planted&avatar=planted&reason=planted"
+	if r := c.Get("/login" + query); r.Body == "" || strings.Contains(r.Body, "planted") {
+		t.Errorf("%s", r)
+	}
+	query = strings.Replace(query, "&error=planted", "&email=planted@example.com&verified=on", 1)
+	for _, path := range []string{"/account", "/account/email", "/account/passkeys/new", "/admin/users/new", user, user + "/ban"} {
+		if plain, got := c.Get(path).Want(http.StatusOK), c.Get(path+query); got.Body != plain.Body {
+			t.Errorf("the query changed the page: %s", got)
 		}
 	}
 }
