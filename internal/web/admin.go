@@ -2,6 +2,7 @@ package web
 
 import (
 	"cmp"
+	"errors"
 
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
@@ -14,12 +15,16 @@ const (
 	newestUsers = 5
 )
 
+var errNotAdmin = auth.ErrNotAdmin.Saying("This is for admins. Whoever runs the server can make one with the command “postern users set-role”.")
+
 // asAdmin makes a handler of one that needs the right to administer. Nothing
 // else yields an Admin, so no page of the console can forget the check.
 func (p *pages) asAdmin(handle func(*visit, *auth.Admin) error) handler {
 	return func(v *visit) error {
 		admin, err := p.Auth.AdminFor(v.Caller)
-		if err != nil {
+		if errors.Is(err, auth.ErrNotAdmin) {
+			return errNotAdmin
+		} else if err != nil {
 			return err
 		}
 		return handle(v, admin)

@@ -137,7 +137,9 @@ func TestOnlyAnAdminReachesTheConsole(t *testing.T) {
 	if tried < 20 || len(s.Actions(target.ID)) > 0 || s.User("made@example.com") != nil {
 		t.Errorf("%d routes tried; the target's events: %v", tried, s.Actions(target.ID))
 	}
-	if strings.Contains(signedIn(s, member).Get("/account").Body, `href="/admin"`) {
+	c := signedIn(s, member)
+	wantText(t, c.Get("/admin"), "postern users set-role")
+	if strings.Contains(c.Get("/account").Body, `href="/admin"`) {
 		t.Error("a user's account page links to the console")
 	}
 }

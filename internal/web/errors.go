@@ -3,8 +3,6 @@ package web
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"math"
 	"net/http"
 
 	"github.com/postern-auth/postern/internal/auth"
@@ -16,9 +14,10 @@ import (
 // wording replaces messages that were written for programmers, and names the
 // input at fault where the core does not. It is keyed by code.
 var wording = map[string]view.Problem{
-	fault.ErrInternal.Code: {Text: "The fault is ours, not yours. Please try again."},
-	edge.ErrNoRoute.Code:   {Text: "There is nothing at this address."},
-	edge.ErrOrigin.Code:    {Text: "This form was sent from an address that the server does not know as its own, so nothing was done."},
+	fault.ErrInternal.Code:   {Text: "The fault is ours, not yours. Please try again."},
+	edge.ErrNoRoute.Code:     {Text: "There is nothing at this address."},
+	edge.ErrWrongMethod.Code: {Text: "This address belongs to a form, and cannot be opened this way."},
+	edge.ErrOrigin.Code:      {Text: "This form was sent from an address that the server does not know as its own, so nothing was done."},
 
 	auth.ErrNotRecent.Code:     {Field: "currentPassword", Text: "Enter your password to continue."},
 	auth.ErrCodeWrong.Code:     {Field: "code"},
@@ -32,7 +31,7 @@ func problems(failure edge.Failure) (all []view.Problem) {
 	for _, f := range failure.All() {
 		own := wording[f.Code]
 		if errors.Is(f, fault.ErrRateLimit) {
-			own.Text = fmt.Sprintf("Too many attempts. Try again in %.0f min.", math.Ceil(f.RetryAfter.Minutes()))
+			own.Text = "Too many attempts. Try again in " + view.Wait(f.RetryAfter) + "."
 		}
 		all = append(all, view.Problem{Field: cmp.Or(own.Field, f.Field), Text: cmp.Or(own.Text, f.Message)})
 	}

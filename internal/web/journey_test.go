@@ -95,9 +95,10 @@ func TestSigningUpAndInLeadsBackToTheApp(t *testing.T) {
 	b.see("<b>Site</b> Owner", "This device")
 	b.press("Back to the app")
 	b.see("The app")
-	b.open("/account")
+	b.open("/logout?return_to=" + app + "/goodbye")
+	b.audit("sign-out")
 	b.press("Sign out")
-	b.see("You are signed out.")
+	b.see("/goodbye", "The app")
 
 	b.open("/account/password")
 	b.fill("Email or username", owner, "Password", newPassword)
@@ -233,6 +234,7 @@ func TestTwoStepVerificationFromSetUpToRecovery(t *testing.T) {
 	b.audit("recovery-codes")
 	b.press("I have saved them")
 	b.press("Sign out")
+	b.see("You are signed out.")
 
 	b.signIn(owner, Password)
 	b.audit("second-factor")
@@ -273,8 +275,9 @@ func TestAPasskeySignsInUntilItIsRemoved(t *testing.T) {
 	b.activate("Show password")
 	b.await(`document.getElementById("password").type === "text"`)
 	b.signIn(owner, Password)
-	s.Advance(time.Hour)
 	b.press("Add a passkey")
+	s.Advance(time.Hour)
+	b.press("Create passkey") // too late to go without the password
 	b.fill("Name (optional)", "Laptop", "Current password", "not my password")
 	b.activate("Create passkey")
 	b.await(`document.body.innerText.includes("The password is not correct.")`)

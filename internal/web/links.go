@@ -19,7 +19,9 @@ func (p *pages) forgot(v *visit) error {
 		return err
 	}
 	v.KeepReturn(v.returnTo())
-	sent := view.Message{Icon: "mail", Title: "Check your email", Text: "If that address has an account, a link to reset its password is on its way."}
+	sent := view.Message{
+		Icon: "mail", Title: "Check your email", Text: "If that address has an account, a link to reset its password is on its way.", Mailed: true,
+	}
 	if p.Config.SignInPage {
 		sent.Next = v.backToSignIn()
 	}

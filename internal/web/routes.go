@@ -19,13 +19,13 @@ func (p *pages) publicRoutes() []route {
 	return []route{
 		{path: "/{$}", guard: edge.Public, page: p.homePage},
 		{path: "/dashboard", guard: edge.Public, page: p.homePage}, // where the otp style lands when there is no app yet
-		{path: "/login", guard: signIn, limit: limit("login"), page: p.unlessSignedIn(afterProvider(p.signInPage)), submit: p.signIn},
+		{path: "/login", guard: signIn, limit: limit("login"), page: p.wayIn(afterProvider(p.signInPage)), submit: p.signIn},
 		{path: "/login/passkey/options", guard: signIn, limit: limit("passkey"), submit: p.startPasskeySignIn, retry: tellScript},
 		{path: "/login/passkey", guard: signIn, limit: limit("passkey"), submit: p.signInWithPasskey, retry: p.signInPage},
 		{path: "/login/mfa", guard: edge.Public, limit: limit("mfa"), page: p.secondFactorPage, submit: p.secondFactor},
-		{path: "/logout", guard: edge.Public, submit: p.signOut},
+		{path: "/logout", guard: edge.Public, page: signOutPage, submit: p.signOut},
 
-		{path: "/signup", guard: signUp, limit: limit("signup"), page: p.unlessSignedIn(p.signUpPage), submit: p.startSignUp},
+		{path: "/signup", guard: signUp, limit: limit("signup"), page: p.wayIn(p.signUpPage), submit: p.startSignUp},
 		{path: "/signup/resend", guard: signUp, limit: limit("signup"), submit: p.resendSignUp, retry: p.finishSignUpPage},
 		{path: "/signup/finish", guard: signUp, limit: limit("verify"), page: p.finishSignUpPage, submit: p.finishSignUp},
 

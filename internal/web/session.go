@@ -8,6 +8,7 @@ import (
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/fault"
+	"github.com/postern-auth/postern/internal/web/view"
 )
 
 var (
@@ -55,6 +56,13 @@ func (p *pages) endSession(c *edge.Call, cookie string) error {
 		return nil
 	}
 	return err
+}
+
+// signOutPage lets an app sign people out with a plain link.
+func signOutPage(v *visit) error {
+	return v.show(view.Confirm{
+		Title: "Sign out?", Text: "You will stay signed in on your other devices.", Button: "Sign out", Action: "/logout", Cancel: v.destination(),
+	})
 }
 
 // signOut ends every session that would let this browser back in.

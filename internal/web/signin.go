@@ -1,6 +1,8 @@
 package web
 
 import (
+	"strings"
+
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/web/view"
@@ -13,14 +15,28 @@ func (p *pages) homePage(v *visit) error {
 	return v.show(view.Home{SignIn: p.Config.SignInPage, SignUp: p.offersSignUp()})
 }
 
-// unlessSignedIn sends on a visitor who has a session, unless they came to sign in again.
-func (p *pages) unlessSignedIn(page handler) handler {
+// wayIn is a page that starts a session. It sends on a visitor who has one, unless they came to sign in again.
+func (p *pages) wayIn(page handler) handler {
 	return func(v *visit) error {
-		if !v.posted() && !v.form.Has("again") && v.hasSession() {
+		switch {
+		case v.posted():
+		case v.cameByAlias():
+			v.form.Set("moved", "1")
+			return v.goTo(p.Config.PublicURL + v.Request.URL.Path + "?" + v.form.Encode())
+		case !v.form.Has("again") && v.hasSession():
 			return v.goTo(v.destination())
 		}
 		return page(v)
 	}
+}
+
+// cameByAlias reports whether the visitor used another of our names, such as
+// 127.0.0.1 for localhost. Passkeys do not work there, and a cookie set there
+// would not reach the public URL, to which return_to and the second step lead.
+// The parameter ends the loop behind a proxy that rewrites Host.
+func (v *visit) cameByAlias() bool {
+	scheme, host, _ := strings.Cut(v.pages.Config.PublicURL, "://")
+	return v.Request.Host != host && v.AllowedTarget(scheme+"://"+v.Request.Host) != "" && !v.form.Has("moved")
 }
 
 func (p *pages) signInPage(v *visit) error {
@@ -45,7 +61,7 @@ func (v *visit) enter(grant *auth.Grant, err error) error {
 		v.KeepReturn(v.returnTo())
 		return v.show(view.Message{
 			Icon: "mail", Title: "Confirm your email first", Text: "We sent a message to " + stop.UnverifiedEmail() + ". Confirm the address, then sign in again.",
-			Next: v.backToSignIn(),
+			Mailed: true, Next: v.backToSignIn(),
 		})
 	}
 	return err

@@ -9,6 +9,7 @@ import (
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/edge"
+	"github.com/postern-auth/postern/internal/mail"
 	"github.com/postern-auth/postern/internal/web/view"
 )
 
@@ -35,6 +36,9 @@ func New(d Deps) *edge.Style {
 	site := view.Site{Name: brand.Name, LogoURL: brand.LogoURL, Color: brand.Color}
 	if d.Config.AppOrigin != d.Config.PublicURL {
 		site.AppURL = d.Config.AppOrigin
+	}
+	if transport, err := mail.NewTransport(d.Config.Mail); err == nil {
+		site.MailPrinted = transport.Name() == mail.ConsoleName
 	}
 	p := &pages{Deps: d, renderer: view.New(site)}
 	p.style = &edge.Style{

@@ -234,6 +234,8 @@ func TestSigningOutOrInAgainEndsTheBrowsersSessions(t *testing.T) {
 	s.Client("").Get("/account", "Cookie", edge.AccessCookie+"="+app).Want(http.StatusOK)
 
 	c.SetCookie(edge.AccessCookie, app)
+	c.Get("/logout").Want(http.StatusOK) // which only asks
+	c.Get("/account").Want(http.StatusOK)
 	c.Post("/logout", nil).Want(http.StatusSeeOther)
 	for _, token := range []string{first, second, app} {
 		s.Client("").Get("/api/check", Bearer(token)...).Want(http.StatusUnauthorized)
@@ -247,7 +249,7 @@ func TestBeingLimitedKeepsTheForm(t *testing.T) {
 	s.AddUser(owner)
 	signedIn(s, owner)
 	r := s.Client("").Post("/login", credentials(owner)).Want(http.StatusTooManyRequests)
-	wantText(t, r, "Try again in 15 min.")
+	wantText(t, r, "Try again in 15 minutes.")
 	wantText(t, r, `value="`+owner+`"`)
 	if r.Header.Get("Retry-After") != "900" || r.Cookie(edge.PagesCookie) != nil {
 		t.Errorf("the headers are %v", r.Header)
@@ -272,8 +274,36 @@ func TestSwitchedOffPagesAreGoneButMailedLinksWork(t *testing.T) {
 	c.Post("/forgot-password", credentials(owner)).Want(http.StatusOK)
 	c.Get(s.Mail(owner).Link()).Want(http.StatusOK)
 
+	wantText(t, s.Node("APP_ORIGIN=https://app.example.com").Client("").Get("/"), `href="https://app.example.com">Open the app`)
 	closed := s.Node("POSTERN_SIGNUP_PAGE=on", "POSTERN_SIGNUP=closed")
 	wantText(t, closed.Client("").Get("/signup").Want(http.StatusForbidden), "Sign-up is closed.")
+}
+
+func TestSigningInStartsAtThePublicURL(t *testing.T) {
+	t.Parallel()
+	s := Start(t, SQLite)
+	c, alias := s.Client(""), strings.Replace(s.URL, "localhost", "127.0.0.1", 1)
+	for _, path := range []string{"/login", "/signup"} {
+		const moved = "?moved=1&return_to=%2Fadmin"
+		if to := c.Get(alias + path + "?return_to=/admin").Want(http.StatusSeeOther).Header.Get("Location"); to != s.URL+path+moved {
+			t.Errorf("%s led to %s", path, to)
+		}
+		c.Get(alias + path + moved).Want(http.StatusOK)
+	}
+	s.Node("POSTERN_PUBLIC_URL=https://auth.example.com").Client("").Get("/login").Want(http.StatusOK) // as behind a proxy
+}
+
+func TestPagesSayWhenMailIsOnlyPrinted(t *testing.T) {
+	t.Parallel()
+	sending := Start(t, SQLite)
+	for s, want := range map[*Server]bool{sending: false, sending.Node("POSTERN_SMTP_URL="): true} {
+		c := s.Client("")
+		for _, r := range []*Reply{c.Get("/signup/finish?email=" + owner), c.Post("/forgot-password", credentials(owner))} {
+			if strings.Contains(r.Want(http.StatusOK).Body, "printed in the server’s terminal") != want {
+				t.Errorf("with mail to %s: %s", s.App.Mail.Name(), r)
+			}
+		}
+	}
 }
 
 func TestTheBrandIsASetting(t *testing.T) {

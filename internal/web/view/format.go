@@ -25,11 +25,11 @@ func (p Page) Moment(t time.Time) *Moment {
 	case age < time.Minute:
 		m.Ago = "just now"
 	case age < time.Hour:
-		m.Ago = ago(age/time.Minute, "minute")
+		m.Ago = count(age/time.Minute, "minute") + " ago"
 	case age < day:
-		m.Ago = ago(age/time.Hour, "hour")
+		m.Ago = count(age/time.Hour, "hour") + " ago"
 	case age < 30*day:
-		m.Ago = ago(age/day, "day")
+		m.Ago = count(age/day, "day") + " ago"
 	default:
 		m.Ago = m.Date
 	}
@@ -38,11 +38,19 @@ func (p Page) Moment(t time.Time) *Moment {
 
 const day = 24 * time.Hour
 
-func ago(count time.Duration, unit string) string {
-	if count != 1 {
+// Wait words a time to wait, rounded up.
+func Wait(d time.Duration) string {
+	if d > time.Hour {
+		return count((d+time.Hour-1)/time.Hour, "hour")
+	}
+	return count((d+time.Minute-1)/time.Minute, "minute")
+}
+
+func count(n time.Duration, unit string) string {
+	if n != 1 {
 		unit += "s"
 	}
-	return fmt.Sprintf("%d %s ago", count, unit)
+	return fmt.Sprintf("%d %s", n, unit)
 }
 
 // number groups the digits of a count in threes.

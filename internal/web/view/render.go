@@ -23,6 +23,8 @@ type Site struct {
 	AppURL  string // empty if there is no app apart from these pages
 	LogoURL string // empty draws a monogram
 	Color   string // #rrggbb; anything else gives the default
+
+	MailPrinted bool // mail goes to the server's output, not to people
 }
 
 // Content is the data of one kind of page. The types of this package implement it.

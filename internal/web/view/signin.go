@@ -50,6 +50,7 @@ type Message struct {
 	Icon, Title, Text string
 	Failed            bool
 	Next              Link // empty for none
+	Mailed            bool // it tells of a mail that is on its way
 	Follow            bool // go to Next without waiting for a click
 }
 

@@ -106,6 +106,16 @@ func TestChartScalesToARoundNumber(t *testing.T) {
 	}
 }
 
+func TestAWaitIsRoundedUp(t *testing.T) {
+	for wait, want := range map[time.Duration]string{
+		time.Second: "1 minute", 61 * time.Second: "2 minutes", time.Hour: "60 minutes", 23*time.Hour + time.Minute: "24 hours",
+	} {
+		if got := Wait(wait); got != want {
+			t.Errorf("%v is %q, want %q", wait, got, want)
+		}
+	}
+}
+
 func TestAgesReadNaturally(t *testing.T) {
 	for age, want := range map[time.Duration]string{
 		-time.Second: "just now", time.Minute: "1 minute ago", 150 * time.Minute: "2 hours ago", 29 * day: "29 days ago", 30 * day: "12 Feb 2026",

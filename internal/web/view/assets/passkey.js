@@ -86,6 +86,8 @@ const refusals = {
  */
 function showRefusal(form, alert, error) {
   const input = typeof error.cause === "string" ? document.getElementById(error.cause) : null;
+  // The sign-in has grown old since the page was drawn, and the page now asks for more.
+  if (error.cause && !input) return location.reload();
   const field = input?.closest(".field");
   alert.textContent = refusals[error.name] ?? error.message;
   alert.className = field ? "note error" : "alert bad";
