@@ -293,7 +293,8 @@ func TestAPasskeySignsInUntilItIsRemoved(t *testing.T) {
 	b.press("Save name")
 	b.press("Sign out")
 	b.press("Sign in with a passkey")
-	b.see("Work laptop", "Last used just now")
+	b.see("Work laptop", "Last used just now", "with passkey")
+	b.await(b.input("Time zone") + `.list.textContent.includes("Europe/Lisbon")`)
 	b.audit("account-passkey")
 
 	enrol(s, owner)

@@ -96,5 +96,8 @@ func (p *pages) ownEvent(e *store.Event) view.Event {
 			shown.Detail = provider.Name
 		}
 	}
+	if e.Action == auth.ActionSignIn || e.Action == auth.ActionSignUp {
+		shown.Detail = "with " + shown.Detail
+	}
 	return shown
 }

@@ -83,5 +83,8 @@ func withHint(hint string, in Input) Input { in.Hint = hint; return in }
 
 func asOptional(in Input) Input { in.Optional = true; return in }
 
-// withFocus puts the cursor in the input, unless an error needs the attention.
-func withFocus(f Form, in Input) Input { in.Focus = in.Focus || len(f.Problems) == 0; return in }
+// withFocus puts the cursor in the input if it is the page's first, unless an error needs the attention.
+func withFocus(f Form, in Input) Input {
+	in.Focus = in.Focus || len(f.drawn) == 1 && len(f.Problems) == 0
+	return in
+}

@@ -53,6 +53,16 @@ func TestAnErrorStandsBesideItsInputOrElseAboveTheForm(t *testing.T) {
 	}
 }
 
+func TestTheCursorStartsInTheFirstInputOrTheRefusedOne(t *testing.T) {
+	focused := regexp.MustCompile(`<input id="(\w+)"[^>]* autofocus`)
+	for want, problems := range map[string][]Problem{"currentPassword": nil, "password": {{"password", "Too short."}}} {
+		page := Page{Content: ChangePassword{AskPassword: true}, Viewer: &Person{}, Form: Form{Problems: problems}}
+		if got := focused.FindAllStringSubmatch(draw(t, New(Site{}), page).Body.String(), -1); len(got) != 1 || got[0][1] != want {
+			t.Errorf("the cursor is in %q, want %s", got, want)
+		}
+	}
+}
+
 func TestAnyBrandColourIsReadable(t *testing.T) {
 	if got := contrast(rgb{0x76, 0x76, 0x76}, white); got < 4.54 || got > 4.55 {
 		t.Fatalf("#767676 on white is %.3f, want WCAG's 4.54", got)

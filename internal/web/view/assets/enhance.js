@@ -35,6 +35,13 @@ for (const time of all("time")) {
   else time.title = local;
 }
 
+for (const input of all("input[name=timezone]")) {
+  const zones = Object.assign(document.createElement("datalist"), { id: "time-zones" });
+  zones.append(...(Intl.supportedValuesOf?.("timeZone") ?? []).map((zone) => new Option(zone)));
+  input.after(zones);
+  input.setAttribute("list", zones.id);
+}
+
 // A double click would spend a code twice and show the second, failed, reply.
 // The pause ends by itself because a download never leaves the page.
 for (const form of all("form[method=post]:not([data-passkey])")) {
