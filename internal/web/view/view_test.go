@@ -63,6 +63,25 @@ func TestTheCursorStartsInTheFirstInputOrTheRefusedOne(t *testing.T) {
 	}
 }
 
+// Axe-core checks only that a value is one that exists.
+func TestPasswordManagersAreToldWhatEachInputIsFor(t *testing.T) {
+	want := map[string]string{
+		"signin": "username current-password", "signup": "email", "signup-finish": "username one-time-code name new-password",
+		"second-factor": "one-time-code", "forgot": "email", "reset": "username new-password", "account-totp": "one-time-code",
+		"account-password": "username current-password new-password", "admin-user-new": "off off off new-password",
+	}
+	r, attribute := New(Site{}), regexp.MustCompile(`autocomplete="(.*?)"`)
+	for _, page := range samples(func(s string) string { return s }) {
+		var got []string
+		for _, match := range attribute.FindAllStringSubmatch(draw(t, r, page).Body.String(), -1) {
+			got = append(got, match[1])
+		}
+		if values, listed := want[page.Content.file()]; listed && strings.Join(got, " ") != values {
+			t.Errorf("%s has %v, want %s", page.Content.file(), got, values)
+		}
+	}
+}
+
 func TestAnyBrandColourIsReadable(t *testing.T) {
 	if got := contrast(rgb{0x76, 0x76, 0x76}, white); got < 4.54 || got > 4.55 {
 		t.Fatalf("#767676 on white is %.3f, want WCAG's 4.54", got)
