@@ -3,6 +3,7 @@ package textfile
 import (
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -54,6 +55,25 @@ func (r *Row) Bool(column string) bool {
 		r.fail("%s is %.40q: write true or false", column, value)
 	}
 	return false
+}
+
+// What spreadsheets and data frames make of a whole number.
+var (
+	pointZero   = regexp.MustCompile(`^(\d+)[.,]0{1,2}$`)
+	reformatted = regexp.MustCompile(`^(?:\d(?:[.,]\d+[eE]\+?|[eE]\+)\d+|\d{1,3}(?:[,.' \x{a0}\x{202f}]\d{3})+(?:[.,]\d+)?)$`)
+)
+
+// ID reads another system's id, which may be a number. It takes 12.0 as 12, and
+// refuses 1.2E+11 and 1,234, which no longer match what refers to them.
+func (r *Row) ID(column string) string {
+	id := r.Get(column)
+	if !strings.ContainsAny(id, ".,+' \u00a0\u202f") {
+		return id
+	}
+	if id = pointZero.ReplaceAllString(id, "$1"); reformatted.MatchString(id) {
+		r.fail("%s is %.40q, which a spreadsheet has reformatted: save the column as text", column, id)
+	}
+	return id
 }
 
 // JSON decodes a column that holds JSON into v.

@@ -38,10 +38,10 @@ func readAuth0(row *textfile.Row, p *Person, _ Options) error {
 	row.JSON("identifiers", &identifiers)
 	p.NoVerdict = !row.Has("email_verified") && len(identifiers) == 0
 	for _, i := range identifiers {
-		switch {
-		case i.Type == "email" && (p.Email == "" || strings.EqualFold(p.Email, i.Value) && !row.Has("email_verified")):
+		switch kind := strings.ToLower(strings.TrimSpace(i.Type)); {
+		case kind == "email" && (p.Email == "" || strings.EqualFold(p.Email, i.Value) && !row.Has("email_verified")):
 			p.Email, p.Verified = i.Value, i.Verified
-		case i.Type == "username":
+		case kind == "username":
 			p.Username = cmp.Or(p.Username, i.Value)
 		}
 	}

@@ -125,7 +125,7 @@ func (r *Reader) Next() (Person, error) {
 	}
 	// These columns mean the same in every format that has them.
 	p := Person{
-		Line: row.Line, ID: row.Get("id"), Email: row.Get("email"), Username: row.Get("username"),
+		Line: row.Line, ID: row.ID("id"), Email: row.Get("email"), Username: row.Get("username"),
 		Name: row.Get("name"), FirstName: row.Get("first_name"), LastName: row.Get("last_name"), AvatarURL: row.Get("avatar"),
 		CreatedAt: row.Time("created_at"), LastSignInAt: row.Time("last_sign_in_at"),
 		Verified: row.Bool("email_verified"), PasswordHash: row.Get("password_hash"), TOTPSecret: row.Get("totp_secret"),

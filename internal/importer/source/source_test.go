@@ -110,6 +110,15 @@ func TestEachFormatYieldsItsPeople(t *testing.T) {
 	}
 }
 
+func TestANumericIDSurvivesASpreadsheetOrIsRefused(t *testing.T) {
+	for saved, want := range map[string]string{"12.0": "12", "12,00": "12", "007": "007", "1e5": "1e5", "a.0": "a.0", "1.2E+11": "", "1,234": "", "1.000": ""} {
+		people, err := readAll("csv", "id;email\n"+saved+";a@example.com", Options{})
+		if want == "" && !strings.Contains(fmt.Sprint(err), "a spreadsheet has reformatted") || want != "" && (err != nil || people[0].ID != want) {
+			t.Errorf("%s: %+v, %v", saved, people, err)
+		}
+	}
+}
+
 // An export's columns can be chosen, or cut in a spreadsheet.
 func TestAFileWithoutItsVerifiedColumnGivesNoVerdict(t *testing.T) {
 	for format, file := range map[string]string{
