@@ -20,6 +20,9 @@ func backupCommand() *cobra.Command {
 		Short: "Copy the SQLite database to a new file, while the server runs",
 		Args:  namedArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if args[0] == "-" {
+				return errors.New("a backup cannot go to standard output; give the name of a new file, or use `postern export`")
+			}
 			cfg, err := sqliteConfig(cmd)
 			if err != nil {
 				return err

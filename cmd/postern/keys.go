@@ -20,7 +20,7 @@ func keysCommand() *cobra.Command {
 		},
 	}
 	addJSONFlag(show)
-	addServeFlags(show) // the default issuer follows from --addr
+	addAddrFlag(show) // the default issuer follows from it
 
 	rotate := &cobra.Command{
 		Use:   "rotate",

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postern-auth/postern/internal/app"
+	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/mail"
 )
 
@@ -24,8 +25,12 @@ func serveCommand() *cobra.Command {
 	return cmd
 }
 
+func addAddrFlag(cmd *cobra.Command) {
+	cmd.Flags().String("addr", config.DefaultAddr, "address that the server listens on")
+}
+
 func addServeFlags(cmd *cobra.Command) {
-	cmd.Flags().String("addr", "127.0.0.1:8787", "address to listen on")
+	addAddrFlag(cmd)
 	cmd.Flags().StringArray("api", nil, "`STYLE[=PREFIX]` to serve: otp (the default), bearer, regcode, cookie, mobile or all; may be repeated")
 }
 

@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -38,11 +39,18 @@ func Restore(ctx context.Context, backup, fingerprint, database string, now time
 		return 0, "", err
 	}
 	defer func() { err = errors.Join(err, source.Close()) }()
+	const magic = "SQLite format 3\x00"
+	saved := bufio.NewReader(source)
+	if head, err := saved.Peek(len(magic)); err != nil && !errors.Is(err, io.EOF) {
+		return 0, "", err
+	} else if string(head) != magic {
+		return 0, "", fmt.Errorf("%s is not a SQLite file; unpack a compressed backup first, and load an export with `postern import --from postern`", backup)
+	}
 	if err := os.MkdirAll(filepath.Dir(database), 0o700); err != nil {
 		return 0, "", err
 	}
 	err = WriteFile(database, func(temp *os.File) error {
-		if _, err := io.Copy(temp, source); err != nil {
+		if _, err := io.Copy(temp, saved); err != nil {
 			return err
 		}
 		if users, err = inspect(ctx, temp.Name(), fingerprint, backup); err != nil {

@@ -68,8 +68,8 @@ func TestRestoreRefusesABadBackupAndReplacesABadDatabase(t *testing.T) {
 		data              []byte
 		fingerprint, want string
 	}{
-		{nil, fingerprint, "not a whole Postern database"},
-		{wreck, fingerprint, "not a whole Postern database"},
+		{nil, fingerprint, "not a SQLite file"},
+		{wreck, fingerprint, "not a SQLite file"},
 		{good[:len(good)/2], fingerprint, "not a whole Postern database"},
 		{bytes.Replace(good, []byte("second"), []byte("damage"), 1), fingerprint, "damaged"},
 		{good, "another", "different master secret"},

@@ -189,6 +189,7 @@ func TestExportIsLoadedWholeOnceOrNotAtAll(t *testing.T) {
 		for _, c := range []struct{ file, want string }{
 			{"email\na@example.com", "does not start as"},
 			{edit(fingerprint, "another"), "different master secret"},
+			{edit(`"format":1`, `"format":"1"`), "first line is damaged"},
 			{edit(`"format":1`, `"format":2`), "newer Postern"},
 			{edit(`"migrations":[`, `"migrations":[9999,`), "newer Postern"},
 			{strings.Join(lines[:len(lines)-1], ""), "cut short"},

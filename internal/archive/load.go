@@ -48,8 +48,10 @@ func Open(ctx context.Context, export io.Reader, fingerprint string) (*Reader, e
 	}
 	first, err := r.next()
 	switch r.header = first.Header; {
-	case err != nil || r.header == nil:
+	case r.header == nil:
 		return nil, errors.New("the file does not start as `postern export` writes one, with a JSON object on each line")
+	case err != nil:
+		return nil, fmt.Errorf("the export's first line is damaged: %w", err)
 	case r.header.Format > formatVersion:
 		return nil, errNewer
 	case slices.ContainsFunc(r.header.Migrations, func(v int) bool { return !slices.Contains(r.schema.Versions, v) }):

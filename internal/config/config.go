@@ -15,6 +15,12 @@ import (
 	"github.com/postern-auth/postern/internal/provider"
 )
 
+// The defaults that the command line also shows.
+const (
+	DefaultAddr    = "127.0.0.1:8787"
+	DefaultDataDir = "./postern_data"
+)
+
 // Config is every setting, checked and with defaults applied.
 type Config struct {
 	Addr        string

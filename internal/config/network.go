@@ -13,7 +13,7 @@ import (
 )
 
 func (c *Config) readNetwork(r *reader) {
-	c.Addr = read(r, "POSTERN_ADDR", "127.0.0.1:8787", parseAddr)
+	c.Addr = read(r, "POSTERN_ADDR", DefaultAddr, parseAddr)
 	host, port, _ := net.SplitHostPort(c.Addr) // checked by parseAddr
 	c.PublicURL = read(r, "POSTERN_PUBLIC_URL", "http://localhost:"+cmp.Or(port, "8787"), parseOrigin)
 	c.AppOrigin = read(r, "APP_ORIGIN", c.PublicURL, parseOrigin)

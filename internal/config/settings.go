@@ -11,7 +11,7 @@ import (
 const minKeyLength = 32
 
 func (c *Config) readStorage(r *reader) {
-	c.DataDir = r.text("POSTERN_DATA", "./postern_data")
+	c.DataDir = r.text("POSTERN_DATA", DefaultDataDir)
 	c.DatabaseURL = r.secret("POSTERN_DATABASE_URL")
 	if c.DatabaseURL != "" {
 		if u, err := url.Parse(c.DatabaseURL); err != nil || u.Scheme != "postgres" && u.Scheme != "postgresql" {
