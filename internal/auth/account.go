@@ -124,6 +124,9 @@ func (s *Service) evict(tx *store.Tx, u *User) error {
 	if err := tx.DeletePasskeys(u.ID); err != nil {
 		return err
 	}
+	if err := tx.ForgetNetworks(u.ID); err != nil { // each has a budget of guesses at the next password
+		return err
+	}
 	return s.revoke(tx, u)
 }
 

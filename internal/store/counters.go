@@ -47,3 +47,8 @@ func (tx *Tx) RememberNetwork(userID, network string, until time.Time) error {
 	return tx.run(`INSERT INTO known_networks (user_id, network, expires_at) VALUES ($1, $2, $3)
 		ON CONFLICT (user_id, network) DO UPDATE SET expires_at = $3`, userID, network, until)
 }
+
+// ForgetNetworks undoes every RememberNetwork of an account.
+func (tx *Tx) ForgetNetworks(userID string) error {
+	return tx.run(`DELETE FROM known_networks WHERE user_id = $1`, userID)
+}

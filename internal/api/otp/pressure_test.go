@@ -116,6 +116,19 @@ func TestStrangersGuessesDoNotLockTheOwnerOut(t *testing.T) {
 	}, "POSTERN_TRUSTED_PROXIES=127.0.0.1/32")
 }
 
+func TestASquattersNetworksLoseTheirOwnBudgets(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *Server, c *Client) {
+		u := s.AddUser(ada, Unverified)
+		squatter := func() *Reply { return c.Post("/login", credentials(ada, Password), "X-Forwarded-For", "192.0.2.1") }
+		squatter().Want(200)
+		m := mailbox{codeFlows[2], s, c, ada}
+		m.try(m.newCode()).Want(200)
+		countWrongPasswords(t, s, u.ID, 100)
+		squatter().Want(429)
+		c.Post("/login", credentials(ada, newPassword)).Want(200)
+	}, "POSTERN_TRUSTED_PROXIES=127.0.0.1/32", "SKIP_EMAIL_VERIFICATION=true")
+}
+
 func TestAYearsLeftoversArePurged(t *testing.T) {
 	onBoth(t, func(t *testing.T, s *Server, c *Client) {
 		u := s.AddUser(ada)
