@@ -29,13 +29,7 @@ var legacySchema = textfile.Schema{
 	List:     "users",
 }
 
-var (
-	percentForm = regexp.MustCompile(`^[\d.]+([eE][-+]?\d+)?$`)
-	// What spreadsheets and data frames make of a whole number.
-	pointZero  = regexp.MustCompile(`^(\d+)[.,]0{1,2}$`)
-	scientific = regexp.MustCompile(`^\d(?:[.,]\d+[eE]\+?|[eE]\+)\d+$`)
-	grouped    = regexp.MustCompile(`^\d{1,3}(?:[,.' \x{a0}\x{202f}]\d{3})+(?:[.,]\d+)?$`)
-)
+var percentForm = regexp.MustCompile(`^[\d.]+([eE][-+]?\d+)?$`)
 
 // legacyRow is a checked row of the import.
 type legacyRow struct {
@@ -45,12 +39,12 @@ type legacyRow struct {
 }
 
 func parseLegacyRow(row textfile.Row, cleanEmail func(string) (string, error)) (legacyRow, error) {
-	r := legacyRow{line: row.Line, id: pointZero.ReplaceAllString(row.Get("legacy_id"), "$1")}
+	r := legacyRow{line: row.Line, id: row.ID("legacy_id")}
 	if r.id == "" {
 		return r, errors.New("legacy_id is empty")
 	}
-	if scientific.MatchString(r.id) || grouped.MatchString(r.id) {
-		return r, fmt.Errorf("legacy_id is %q, which a spreadsheet has reformatted: save the column as text", r.id)
+	if err := row.Err(); err != nil {
+		return r, err
 	}
 	var err error
 	if r.email, err = cleanEmail(row.Get("email")); err != nil {
