@@ -12,6 +12,7 @@ import (
 	"github.com/go-webauthn/webauthn/protocol"
 	"github.com/go-webauthn/webauthn/webauthn"
 
+	"github.com/postern-auth/postern/internal/config"
 	"github.com/postern-auth/postern/internal/fault"
 	"github.com/postern-auth/postern/internal/token"
 )
@@ -64,7 +65,7 @@ func (s *Service) relyingParty() (*webauthn.WebAuthn, error) {
 func (s *Service) passkeyOrigins() []string {
 	return slices.DeleteFunc(slices.Clone(s.cfg.Origins), func(origin string) bool {
 		u, err := url.Parse(origin)
-		return err != nil || !strings.HasSuffix("."+u.Hostname(), "."+s.cfg.PasskeyDomain)
+		return err != nil || config.Origin(u) == "" || !strings.HasSuffix("."+u.Hostname(), "."+s.cfg.PasskeyDomain)
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,7 +18,7 @@ func (c *Config) readNetwork(r *reader) {
 	host, port, _ := net.SplitHostPort(c.Addr) // checked by parseAddr
 	c.PublicURL = read(r, "POSTERN_PUBLIC_URL", "http://localhost:"+cmp.Or(port, "8787"), parseOrigin)
 	c.AppOrigin = read(r, "APP_ORIGIN", c.PublicURL, parseOrigin)
-	c.Origins = append([]string{c.PublicURL, c.AppOrigin}, read(r, "POSTERN_ALLOWED_ORIGINS", "", listOf(parseOrigin))...)
+	c.Origins = append([]string{c.PublicURL, c.AppOrigin}, read(r, "POSTERN_ALLOWED_ORIGINS", "", listOf(parseCaller))...)
 
 	public, err := url.Parse(c.PublicURL)
 	if err != nil || public.Host == "" {
@@ -73,6 +74,18 @@ func parseOrigin(text string) (string, error) {
 		return "", fmt.Errorf("%q is not an origin; give the scheme and host with no path, such as https://app.example.com", text)
 	}
 	return Origin(u), nil
+}
+
+// packagedOrigin is that of a web view or extension, which has a scheme of its own.
+var packagedOrigin = regexp.MustCompile(`^(capacitor|ionic|tauri|app|(chrome|moz|safari-web)-extension)://[a-z0-9.-]+$`)
+
+// parseCaller is parseOrigin that also takes a packaged app's. Origin does not
+// know those, so they are never redirect targets.
+func parseCaller(text string) (string, error) {
+	if origin := strings.ToLower(strings.TrimSuffix(text, "/")); packagedOrigin.MatchString(origin) {
+		return origin, nil
+	}
+	return parseOrigin(text)
 }
 
 func parseAddr(text string) (string, error) {

@@ -78,7 +78,7 @@ func TestOtherOriginsAreRefusedWhateverTheySend(t *testing.T) {
 
 func TestAllowedOriginsCanReadRepliesAndErrors(t *testing.T) {
 	onBoth(t, func(t *testing.T, s *Server, c *Client) {
-		for _, origin := range []string{appOrigin, "https://admin.example.com", s.URL} {
+		for _, origin := range []string{appOrigin, "https://admin.example.com", "capacitor://localhost", s.URL} {
 			const asked = "authorization,content-type,x-csrf-token,x-refresh-token"
 			preflight := c.Do(http.MethodOptions, "/login", nil,
 				"Origin", origin, "Access-Control-Request-Method", "POST", "Access-Control-Request-Headers", asked).Want(204)
@@ -92,7 +92,7 @@ func TestAllowedOriginsCanReadRepliesAndErrors(t *testing.T) {
 			}
 			wantHeaders(t, limited, "Access-Control-Expose-Headers", "Retry-After, X-Ratelimit-Limit, X-Ratelimit-Remaining, X-Request-Id")
 		}
-	}, allowApp, "POSTERN_ALLOWED_ORIGINS=https://admin.example.com", "POSTERN_RATE_LIMITS=on")
+	}, allowApp, "POSTERN_ALLOWED_ORIGINS=https://admin.example.com,capacitor://localhost", "POSTERN_RATE_LIMITS=on")
 }
 
 func TestCookieAttributesFollowThePublicURL(t *testing.T) {
