@@ -96,7 +96,7 @@ func (s *Service) addLink(ctx context.Context, tx *store.Tx, u *User, id *provid
 	if err := s.storeLink(tx, u, id); err != nil {
 		return err
 	}
-	if err := s.notify(ctx, tx, u, s.providerLabel(id.Provider)+" was added as a way to sign in to your account."); err != nil {
+	if err := s.notify(ctx, tx, u, s.providerLabel(id.Provider)+" was added as a way to sign in to your account."+outlastsReset); err != nil {
 		return err
 	}
 	return s.audit(ctx, tx, ActionProviderLinked, u, id.Provider)

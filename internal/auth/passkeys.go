@@ -105,7 +105,7 @@ func (s *Service) AddPasskey(ctx context.Context, c *Caller, name, ceremony stri
 		} else if err != nil {
 			return err
 		}
-		return s.announce(ctx, tx, ActionPasskeyAdded, u, key.Name, "A passkey was added to your account.")
+		return s.announce(ctx, tx, ActionPasskeyAdded, u, key.Name, "A passkey was added to your account."+outlastsReset)
 	})
 	if err != nil {
 		return nil, err

@@ -17,6 +17,9 @@ func (s *Service) confirmOwner(ctx context.Context, c *Caller, currentPassword s
 	return s.confirm(ctx, c, currentPassword)
 }
 
+// outlastsReset ends the notice of a new way in, whose usual advice is a reset.
+const outlastsReset = " A password reset does not remove it: that is done in your account's settings."
+
 // announce records a security change and tells the owner of it.
 func (s *Service) announce(ctx context.Context, tx *store.Tx, action string, u *User, detail, sentence string) error {
 	if err := s.audit(ctx, tx, action, u, detail); err != nil {

@@ -21,7 +21,7 @@ func TestAPasskeySignsInToEveryStyleUntilItIsRemoved(t *testing.T) {
 		request := key.create(options)
 		request["name"] = " <b>Laptop</b> "
 		path := "/passkeys/" + c.Post("/passkeys", request).Want(201, "name", "<b>Laptop</b>", "lastUsedAt", nil).Text("id")
-		w.told(ada, "A passkey was added")
+		w.told(ada, "A passkey was added to your account. A password reset does not remove it")
 		c.Post("/passkeys", request).Want(400, "code", "PASSKEY_CEREMONY_INVALID")
 		c.Post("/passkeys/options", nil).Want(200, "publicKey.excludeCredentials",
 			[]JSON{{"type": "public-key", "id": encode(key.id), "transports": []string{"internal", "hybrid"}}})
