@@ -32,7 +32,11 @@ func (s *Service) StartSignup(ctx context.Context, p *Policy, email string) (str
 		if err := s.issue(tx, offer{purpose: toSignUp, email: email, code: u == nil}); err != nil || u == nil {
 			return err
 		}
-		return s.send(tx, mail.AccountExists, email, mail.Data{Link: s.cfg.PublicURL + "/login"})
+		signIn := s.cfg.AppOrigin
+		if s.cfg.SignInPage {
+			signIn = s.cfg.PublicURL + "/login"
+		}
+		return s.send(tx, mail.AccountExists, email, mail.Data{Link: signIn})
 	})
 }
 

@@ -86,3 +86,17 @@ func (c *Call) AllowedTarget(target string) string {
 	}
 	return u.String()
 }
+
+// AtPublicHost returns this request's URL at the public host if a browser came
+// by another of our names, such as 127.0.0.1 for localhost, and otherwise "".
+// Passkeys do not work there, and a cookie set there would not reach the public URL.
+func (c *Call) AtPublicHost() string {
+	const moved = "moved" // ends the loop behind a proxy that rewrites Host
+	r, public := c.Request, c.edge.cfg.PublicURL
+	scheme, _, _ := strings.Cut(public, ":")
+	here := scheme + "://" + r.Host
+	if here == public || c.AllowedTarget(here) == "" || r.Header.Get("Sec-Fetch-Mode") != "navigate" || c.Query(moved) != "" {
+		return ""
+	}
+	return withQuery(public+r.URL.RequestURI(), url.Values{moved: {"1"}})
+}

@@ -54,7 +54,7 @@ func (f ProviderFlow) Routes(base string, limit config.Limit) []Route {
 // StartRoute returns the route that sends a browser to a provider.
 func (f ProviderFlow) StartRoute(base, name string, limit config.Limit) Route {
 	start := func(c *Call) error {
-		if target := c.atPublicHost(); target != "" {
+		if target := c.AtPublicHost(); target != "" {
 			return c.Redirect(http.StatusFound, target)
 		}
 		d, err := c.depart(f.Prefix, name, c.Query("return_to"))
@@ -71,20 +71,6 @@ func (f ProviderFlow) StartRoute(base, name string, limit config.Limit) Route {
 		Pattern: "GET " + base + "/" + name, Guard: Public, Limit: limit, Query: []string{"return_to"},
 		Handle: Raw(start, http.StatusFound), Doc: "Send the browser to sign in with " + provider.Label(name),
 	}
-}
-
-// atPublicHost returns this request's URL at the public host if a browser came
-// by another of our names, such as 127.0.0.1 for localhost, and otherwise "".
-// A cookie set under that name would not reach the callback.
-func (c *Call) atPublicHost() string {
-	const moved = "moved" // ends the loop behind a proxy that rewrites Host
-	r, public := c.Request, c.edge.cfg.PublicURL
-	scheme, _, _ := strings.Cut(public, ":")
-	here := scheme + "://" + r.Host
-	if here == public || c.AllowedTarget(here) == "" || r.Header.Get("Sec-Fetch-Mode") != "navigate" || c.Query(moved) != "" {
-		return ""
-	}
-	return withQuery(public+r.URL.RequestURI(), url.Values{moved: {"1"}})
 }
 
 // StartLink returns the consent page at which the Caller links a provider, and

@@ -1,7 +1,6 @@
 package web
 
 import (
-	"strings"
 
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
@@ -18,25 +17,15 @@ func (p *pages) homePage(v *visit) error {
 // wayIn is a page that starts a session. It sends on a visitor who has one, unless they came to sign in again.
 func (p *pages) wayIn(page handler) handler {
 	return func(v *visit) error {
-		switch {
+		switch moved := v.AtPublicHost(); {
 		case v.posted():
-		case v.cameByAlias():
-			v.form.Set("moved", "1")
-			return v.goTo(p.Config.PublicURL + v.Request.URL.Path + "?" + v.form.Encode())
+		case moved != "":
+			return v.goTo(moved)
 		case !v.form.Has("again") && v.hasSession():
 			return v.goTo(v.destination())
 		}
 		return page(v)
 	}
-}
-
-// cameByAlias reports whether the visitor used another of our names, such as
-// 127.0.0.1 for localhost. Passkeys do not work there, and a cookie set there
-// would not reach the public URL, to which return_to and the second step lead.
-// The parameter ends the loop behind a proxy that rewrites Host.
-func (v *visit) cameByAlias() bool {
-	scheme, host, _ := strings.Cut(v.pages.Config.PublicURL, "://")
-	return v.Request.Host != host && v.AllowedTarget(scheme+"://"+v.Request.Host) != "" && !v.form.Has("moved")
 }
 
 func (p *pages) signInPage(v *visit) error {

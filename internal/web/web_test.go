@@ -285,12 +285,12 @@ func TestSigningInStartsAtThePublicURL(t *testing.T) {
 	c, alias := s.Client(""), strings.Replace(s.URL, "localhost", "127.0.0.1", 1)
 	for _, path := range []string{"/login", "/signup"} {
 		const moved = "?moved=1&return_to=%2Fadmin"
-		if to := c.Get(alias + path + "?return_to=/admin").Want(http.StatusSeeOther).Header.Get("Location"); to != s.URL+path+moved {
+		if to := c.Get(alias+path+"?return_to=/admin", "Sec-Fetch-Mode", "navigate").Want(http.StatusSeeOther).Header.Get("Location"); to != s.URL+path+moved {
 			t.Errorf("%s led to %s", path, to)
 		}
-		c.Get(alias + path + moved).Want(http.StatusOK)
+		c.Get(alias+path+moved, "Sec-Fetch-Mode", "navigate").Want(http.StatusOK)
 	}
-	s.Node("POSTERN_PUBLIC_URL=https://auth.example.com").Client("").Get("/login").Want(http.StatusOK) // as behind a proxy
+	s.Node("POSTERN_PUBLIC_URL=https://auth.example.com").Client("").Get("/login", "Sec-Fetch-Mode", "navigate").Want(http.StatusOK) // as behind a proxy
 }
 
 func TestPagesSayWhenMailIsOnlyPrinted(t *testing.T) {
@@ -339,5 +339,15 @@ func TestExportIsADownload(t *testing.T) {
 	r := signedIn(s, owner).Post("/account/export", nil).Want(http.StatusOK, "account.email", owner)
 	if got := r.Header.Get("Content-Disposition"); !strings.HasPrefix(got, "attachment") {
 		t.Errorf("Content-Disposition is %q", got)
+	}
+}
+
+func TestTheOwnerOfATakenAddressIsSentWhereTheyCanSignIn(t *testing.T) {
+	t.Parallel()
+	s := Start(t, SQLite, "APP_ORIGIN=https://app.example.com", "POSTERN_LOGIN_PAGE=off")
+	s.AddUser(owner)
+	s.Client("").Post("/signup", credentials(owner))
+	if m := s.Mail(owner); !strings.Contains(m.Text, "https://app.example.com") || strings.Contains(m.Text, "/login") {
+		t.Errorf("the mail says: %s", m.Text)
 	}
 }
