@@ -1,7 +1,6 @@
 package web
 
 import (
-
 	"github.com/postern-auth/postern/internal/auth"
 	"github.com/postern-auth/postern/internal/edge"
 	"github.com/postern-auth/postern/internal/web/view"
