@@ -19,27 +19,36 @@ func tuneRuntime() {
 	if os.Getenv("GOMAXPROCS") == "" {
 		runtime.GOMAXPROCS(slots + (slots+3)/4)
 	}
-	if os.Getenv("GOGC") == "" {
-		paceCollector(uint64(slots) * roomPerSlot)
+
+	// Go's own rule, to let the heap double, suits neither of our loads: session
+	// checks keep so little that it collects many times a second, and hashes keep
+	// so much that doubling it wastes a hundred megabytes.
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetGCPercent(400)
+		limitMemory(uint64(slots) * budgetPerSlot)
 	}
 }
 
-// roomPerSlot is a little less than one hash allocates, so that the memory of
-// one round of hashes is free again soon after the next.
-const roomPerSlot = 16 << 20
+// budgetPerSlot holds a hash under way, one that waits to be collected, and a share of all else.
+const budgetPerSlot = 64 << 20
 
-// paceCollector lets the heap grow by about room between collections. Go's own
-// rule, to let it double, suits neither of our loads: session checks keep so
-// little that it collects many times a second, and hashes keep so much that
-// doubling it wastes a hundred megabytes.
-func paceCollector(room uint64) {
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(live)
-	debug.SetGCPercent(gcPercent(live[0].Value.Uint64(), room))
-	runtime.AddCleanup(new(*byte), paceCollector, room) // garbage at once, so this runs after the next collection
+// limitMemory sets Go's soft limit, and sets it anew after each collection.
+func limitMemory(budget uint64) {
+	samples := []metrics.Sample{
+		{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/total:bytes"},
+		{Name: "/memory/classes/heap/objects:bytes"}, {Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"},
+	}
+	metrics.Read(samples)
+	live, overhead := samples[0].Value.Uint64(), samples[1].Value.Uint64()
+	for _, heap := range samples[2:] {
+		overhead -= heap.Value.Uint64()
+	}
+	debug.SetMemoryLimit(memoryLimit(budget, live, overhead))
+	runtime.AddCleanup(new(*byte), limitMemory, budget) // garbage at once, so this runs after the next collection
 }
 
-// gcPercent is the GOGC that leaves room above live. It is bounded below so that
-// a large heap is not collected without pause, and above so that a heap that
-// leaps is not far overshot.
-func gcPercent(live, room uint64) int { return int(min(max(100*room/max(live, 1), 33), 400)) }
+// memoryLimit is the budget, unless that leaves the live heap so little room
+// beside stacks and other overhead that Go would collect without pause.
+func memoryLimit(budget, live, overhead uint64) int64 {
+	return int64(max(budget, overhead+live+live/3))
+}
