@@ -34,7 +34,8 @@ func openSQLite(ctx context.Context, file string) (engine, error) {
 	if err := createPrivate(file); err != nil {
 		return nil, err
 	}
-	writer, err := startWriter(ctx, sqliteDSN(file, "synchronous(FULL)", "foreign_keys(ON)", "journal_size_limit(67108864)"))
+	// A longer log is checkpointed less often, and a page that changed many times in it is copied once.
+	writer, err := startWriter(ctx, sqliteDSN(file, "synchronous(FULL)", "foreign_keys(ON)", "wal_autocheckpoint(8000)", "journal_size_limit(67108864)"))
 	if err != nil {
 		return nil, fmt.Errorf("open %s: %w", file, err)
 	}
